@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
+
+.PHONY: demo test lint bench
+
+demo: $(VENV)/.base
+	$(BIN)/pitoolbox target examples/cases/thirty-five-streams/case.toml
+
+test: $(VENV)/.test need-octave
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: $(VENV)/.lint $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports --no-cache
+
+bench: $(VENV)/.bench need-octave
+	$(BIN)/python -m tests.benchmarks.targets
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: run make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; echo "Install Python's venv module (Debian: python3-venv)."; exit 1; }
+
+$(VENV)/.base: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e .
+	@touch $@
+
+$(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e '.[$*]'
+	@touch $@
+
+# A program that the tests drive; its Debian package has the same name.
+need-%:
+	@command -v $* >/dev/null || { \
+	  command -v apt-get >/dev/null || { echo "$* is missing: install it with your package manager (macOS: brew install $*), then run make again."; exit 1; }; \
+	  echo "$* is missing: installing Debian's $* package, without recommends."; \
+	  { $(SUDO) apt-get update -qq && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $* >/dev/null; } || \
+	  { echo "That failed. As root, run: apt-get install --no-install-recommends $*"; exit 1; }; }

@@ -1,0 +1,46 @@
+function varargout = AlgoMassEx_heat(Hs, Cs, Tmin)
+    % ALGOMASSEX_HEAT Least heating, least cooling and the pinch of a set of streams.
+    %   AlgoMassEx_heat(Hs, Cs, Tmin) prints the interval bounds, a line for each
+    %   interval that is short of heat, and the three results.
+    %
+    %   [Excess_heating, External_cooling, y_at_pinch] = AlgoMassEx_heat(Hs, Cs, Tmin)
+    %   returns the results and prints nothing.
+    %
+    %   Hs    hot streams, one row [mCp Ts Tt] each, or []
+    %   Cs    cold streams, one row [mCp Ts Tt] each, or []
+    %   Tmin  the least temperature difference between a hot and a cold stream
+    %
+    %   y_at_pinch is on the hot streams' scale. It is the bottom of the last
+    %   interval, short of the final one, that has a deficit, or NaN if none has.
+    %   When either utility is zero it need not be a true pinch. A stream that runs
+    %   the wrong way is left out, with a warning.
+    %
+    %   Example:
+    %     Hs = [300 460 350; 500 400 300];
+    %     Cs = [600 420 490; 200 320 390];
+    %     [Qh, Qc, Tp] = AlgoMassEx_heat(Hs, Cs, 10)   % 33000, 60000, 430
+    %
+    %   This is pitoolbox's own implementation of the seven steps in section 3.2 of
+    %   N. Al-Azri, Energy Management through Heat Integration, SQU Journal for
+    %   Science 20(2), 2015.
+
+    hot = checked_rows(Hs, 'Hs', {'mCp', 'Ts', 'Tt'});
+    cold = checked_rows(Cs, 'Cs', {'mCp', 'Ts', 'Tt'});
+    approach = checked_scalar(Tmin, 'Tmin');
+
+    % Step 1: put the cold streams on the hot streams' scale.
+    cold(:, 2:3) = cold(:, 2:3) + approach;
+    warn_left_out(hot(:, 2) <= hot(:, 3), 'Hs', 'a hot stream must cool');
+    warn_left_out(cold(:, 2) >= cold(:, 3), 'Cs', 'a cold stream must warm');
+
+    % Steps 2 to 7 are the same for heat and for mass.
+    [heating, cooling, pinch_level] = interval_cascade(hot, cold, nargout == 0);
+
+    if nargout == 0
+        print_value('Excess_heating', heating);
+        print_value('External_cooling', cooling);
+        print_value('y_at_pinch', pinch_level);
+    else
+        varargout = {heating, cooling, pinch_level};
+    end
+end

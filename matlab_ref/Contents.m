@@ -1,0 +1,6 @@
+% pitoolbox: process integration (pinch analysis) for MATLAB and Octave.
+%
+% Add this folder to the path with addpath. Each function prints its results when
+% it is called with no outputs, and returns them silently otherwise.
+%
+%   AlgoMassEx_heat      - Least heating, least cooling and the pinch.

@@ -1,0 +1,26 @@
+function data = checked_rows(value, name, labels, unsigned)
+    % CHECKED_ROWS A matrix of finite doubles with one column for each label.
+    %   The columns listed in UNSIGNED, by default the first, may not be negative.
+
+    if nargin < 4
+        unsigned = 1;
+    end
+    if isempty(value)
+        value = zeros(0, numel(labels));
+    end
+    if ~isnumeric(value) || ~isreal(value) || ~ismatrix(value) || size(value, 2) ~= numel(labels)
+        error('pitoolbox:input', '%s has the wrong shape: give each row as [%s].', ...
+              name, strjoin(labels, ' '));
+    end
+    data = double(value);
+    [row, column] = find(~isfinite(data), 1);
+    if ~isempty(row)
+        error('pitoolbox:input', '%s row %d: %s is NaN or infinite: give a finite number.', ...
+              name, row, labels{column});
+    end
+    [row, column] = find(data(:, unsigned) < 0, 1);
+    if ~isempty(row)
+        error('pitoolbox:input', '%s row %d: %s is negative: give its size, unsigned.', ...
+              name, row, labels{unsigned(column)});
+    end
+end

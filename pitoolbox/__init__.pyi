@@ -1,0 +1,32 @@
+from .bundled import matlab_path as matlab_path
+from .errors import InfeasibleError as InfeasibleError
+from .errors import InputError as InputError
+from .errors import OracleError as OracleError
+from .errors import PinchWarning as PinchWarning
+from .heat.curves import CompositeCurves as CompositeCurves
+from .heat.curves import Curve as Curve
+from .heat.curves import composite_curves as composite_curves
+from .heat.curves import grand_composite as grand_composite
+from .heat.intervals import ProblemTable as ProblemTable
+from .heat.intervals import problem_table as problem_table
+from .heat.problem import ExchangerCost as ExchangerCost
+from .heat.problem import HeatProblem as HeatProblem
+from .heat.streams import Streams as Streams
+from .heat.streams import Utilities as Utilities
+from .heat.sweeps import Sweep as Sweep
+from .heat.sweeps import sweep as sweep
+from .heat.sweeps import threshold_dt_min as threshold_dt_min
+from .heat.targets import Pinch as Pinch
+from .heat.targets import Targets as Targets
+from .heat.targets import target as target
+from .io.case import read_heat as read_heat
+from .io.examples import copy_example as copy_example
+from .io.examples import example_path as example_path
+from .io.examples import examples as examples
+from .io.examples import read_example as read_example
+from .matlab.heat import AlgoMassEx_heat as AlgoMassEx_heat
+from .oracle.compare import Crosscheck as Crosscheck
+from .oracle.compare import crosscheck as crosscheck
+from .tables import Table as Table
+
+__version__: str

@@ -1,0 +1,173 @@
+"""Turn what a user passes into checked, read-only NumPy columns."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pitoolbox.errors import InputError, RowError
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+Texts = NDArray[np.object_]
+#: One value for each row, or one for all rows. ``None`` and NaN are blanks.
+Column = Any
+
+
+def number(value: Any, name: str, least: float = 0.0, *, strict: bool = False) -> float:
+    """A finite number that is at least, or with `strict` above, `least`."""
+    try:
+        result = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        result = math.nan
+    if not math.isfinite(result) or result < least or (strict and result == least):
+        bound = f" above {least:g}" if strict else f" of {least:g} or more"
+        raise InputError(
+            f"{name} is {value!r}: give a finite number{bound if least > -math.inf else ''}"
+        )
+    return result
+
+
+def whole_number(value: Any, name: str, least: int = 0) -> int:
+    """A whole number that is at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{name} is {value!r}: give a whole number of {least} or more")
+    return int(value)
+
+
+def _blank(value: object) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+class Rows:
+    """Builds the columns of one table, and names the row when a check fails."""
+
+    def __init__(self, first: Column, name: Column) -> None:
+        try:
+            self.size = 1 if np.isscalar(first) else len(first)
+        except TypeError:
+            raise InputError("give each column as a list, with one value for each row") from None
+        self.name = self.texts(name, "name")
+
+    def _fit(self, array: NDArray[Any], column: str) -> NDArray[Any]:
+        if array.ndim == 0:
+            return np.full(self.size, array, dtype=array.dtype)
+        if array.shape != (self.size,):
+            raise InputError(
+                f"column {column} has shape {array.shape} in a table of {self.size} rows: "
+                "give one value for each row, or one for all"
+            )
+        return array
+
+    def texts(self, values: Column, column: str) -> Texts:
+        """A column of text, with ``""`` for a blank."""
+        if values is None:
+            return np.full(self.size, "", dtype=object)
+        cells = self._fit(np.array(values, dtype=object), column).tolist()
+        words = [c if type(c) is str else "" if _blank(c) else str(c) for c in cells]
+        return np.array(words, dtype=object)
+
+    def numbers(self, values: Column, column: str, *, required: bool = False) -> Floats:
+        """A column of finite numbers, with NaN for a blank unless it is `required`."""
+        if isinstance(values, np.ndarray) and values.dtype.kind == "c":
+            raise InputError(f"column {column} holds complex numbers: give real ones")
+        try:
+            array: Floats = self._fit(np.array(values, dtype=np.float64), column)
+        except InputError:
+            raise
+        except (TypeError, ValueError, OverflowError):
+            cells = self._fit(np.array(values, dtype=object), column)
+            array = np.array([self._number(cell, row, column) for row, cell in enumerate(cells)])
+        self.refuse(np.isinf(array), column, "is infinite: give a finite number")
+        if required:
+            self.refuse(np.isnan(array), column, "is blank or NaN: give a number")
+        return array
+
+    def _number(self, cell: Any, row: int, column: str) -> float:
+        try:
+            return math.nan if cell is None or cell == "" else float(cell)
+        except (TypeError, ValueError, OverflowError):
+            raise self.error(row, column, f"{cell!r} is not a number: give one") from None
+
+    def sides(self, kind: Column, first: str, second: str) -> tuple[Flags, Flags]:
+        """Which rows say they are of the `first` kind, and which of the `second`."""
+        words = self.texts(kind, "kind")
+        if not set(words.tolist()) <= {first, second, ""}:
+            words = np.array([word.strip().lower() for word in words], dtype=object)
+        one, other = words == first, words == second
+        self.refuse(~one & ~other & (words != ""), "kind", f"write {first} or {second}")
+        return one, other
+
+    def default_names(self, first: Flags, prefixes: tuple[str, str]) -> None:
+        """Number the unnamed rows of each side, as H1, H2, C1, avoiding names in use."""
+        taken = set(self.name.tolist())
+        if "" not in taken:
+            return
+        for side, prefix in zip((first, ~first), prefixes, strict=True):
+            unnamed = self.name[side] == ""
+            names = [f"{prefix}{k}" for k in (np.flatnonzero(unnamed) + 1).tolist()]
+            self.name[side & (self.name == "")] = [n + "'" if n in taken else n for n in names]
+
+    def unique_names(self) -> None:
+        """Refuse a table in which a name stands twice."""
+        seen: set[str] = set()
+        for row, name in enumerate(self.name.tolist()):
+            if name in seen:
+                raise self.error(row, "name", "an earlier row has this name: rename one of them")
+            seen.add(name)
+
+    def error(self, row: int, column: str, fault: str) -> RowError:
+        return RowError(row, self.name[row] or "unnamed", column, fault)
+
+    def refuse(self, faulty: Flags, column: str, fault: str) -> None:
+        """Raise for the first `faulty` row, if there is one."""
+        if faulty.any():
+            raise self.error(int(faulty.argmax()), column, fault)
+
+
+class ColumnTable:
+    """Base of the frozen tables whose every field is a column."""
+
+    name: Texts
+
+    def _store(self, **columns: NDArray[Any]) -> None:
+        for key, column in columns.items():
+            column.flags.writeable = False
+            object.__setattr__(self, key, column)
+
+    def _columns(self) -> dict[str, NDArray[Any]]:
+        return {f.name: getattr(self, f.name) for f in fields(self)}  # type: ignore[arg-type]
+
+    def __len__(self) -> int:
+        return len(self.name)
+
+    def take(self, rows: Flags | Indices | Sequence[int]) -> Self:
+        """The table of some rows, chosen by a mask or by their indices."""
+        part = object.__new__(type(self))
+        part._store(**{key: column[rows] for key, column in self._columns().items()})
+        return part
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Mapping[str, Any]]) -> Self:
+        """Build the table from one dict for each row, keyed like the constructor."""
+        import inspect
+
+        records = list(rows)
+        known = inspect.signature(cls).parameters
+        keys = {key for record in records for key in record}
+        if unknown := sorted(keys - set(known)):
+            raise InputError(f"no column is called {unknown[0]!r}: use {', '.join(known)}")
+        keys |= {key for key, spec in known.items() if spec.default is spec.empty}
+        return cls(**{key: [record.get(key) for record in records] for key in keys})
+
+
+def groups(labels: Texts) -> dict[str, list[int]]:
+    """The rows of each label, in order of first appearance."""
+    found: dict[str, list[int]] = {}
+    for row, label in enumerate(labels.tolist()):
+        found.setdefault(label, []).append(row)
+    return found

@@ -1,0 +1,1 @@
+"""Heat integration: streams, energy targets, curves, utilities, area and cost."""

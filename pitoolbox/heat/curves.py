@@ -1,0 +1,70 @@
+"""Composite and grand composite curves, as data."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pitoolbox.cascade import composite
+from pitoolbox.columns import Floats
+from pitoolbox.heat.problem import HeatProblem, checked
+from pitoolbox.heat.targets import heat_cascade
+from pitoolbox.tables import Result, Table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve(Result):
+    """The corners of a curve, coldest first."""
+
+    title: str
+    heat: Floats
+    temperature: Floats
+
+    def _data(self) -> dict[str, Any]:
+        return {"heat": self.heat, "temperature": self.temperature}
+
+    def tables(self) -> list[Table]:
+        return [Table(self.title, ("Heat", "Temperature"), (self.heat, self.temperature))]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CompositeCurves(Result):
+    """The hot and the cold composite curve, placed for the least utility."""
+
+    hot: Curve
+    cold: Curve
+
+    def _data(self) -> dict[str, Any]:
+        return {"hot": self.hot.to_dict(), "cold": self.cold.to_dict()}
+
+    def tables(self) -> list[Table]:
+        return self.hot.tables() + self.cold.tables()
+
+
+def composite_curves(
+    problem: HeatProblem, *, dt_min: float | None = None, shifted: bool = False
+) -> CompositeCurves:
+    """The composite curves. The hot one starts at no heat, the cold one at the cooling target.
+
+    With `shifted`, each stream is moved by its contribution, so the curves touch at a pinch.
+
+    >>> from pitoolbox import read_example
+    >>> composite_curves(read_example("four-streams")).hot.heat
+    array([    0., 25000., 65000., 83000.])
+    """
+    problem = checked(problem, dt_min)
+    s = problem.streams
+    shift = problem.shifts(s) if shifted else np.zeros(len(s))
+    start, end = s.supply + shift, s.target + shift
+    hot = composite(start, end, s.duty * s.is_hot)
+    heat, temperature = composite(start, end, s.duty * ~s.is_hot)
+    return CompositeCurves(
+        Curve("Hot composite curve", *hot),
+        Curve("Cold composite curve", heat + heat_cascade(problem).surplus, temperature),
+    )
+
+
+def grand_composite(problem: HeatProblem, *, dt_min: float | None = None) -> Curve:
+    """The heat that the cascade passes at each shifted temperature."""
+    flows = heat_cascade(checked(problem, dt_min))
+    return Curve("Grand composite curve", flows.flow[::-1], flows.levels[::-1])

@@ -1,0 +1,130 @@
+"""A heat integration problem: streams, the least approach, utilities and costs."""
+
+from dataclasses import KW_ONLY, asdict, dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pitoolbox.columns import Floats, number
+from pitoolbox.errors import InputError
+from pitoolbox.heat.streams import Streams, Utilities
+from pitoolbox.tables import Result, Table, summary
+
+Amount = TypeVar("Amount", float, Floats)
+
+
+@dataclass(frozen=True)
+class ExchangerCost:
+    """The cost law: a unit costs ``annuity * (fixed + coefficient * area**exponent)`` a year.
+
+    >>> ExchangerCost(fixed=5500, coefficient=150).annual(10.0)
+    7000.0
+    """
+
+    fixed: float = 0.0
+    coefficient: float = 0.0
+    exponent: float = 1.0
+    annuity: float = 1.0
+
+    def __post_init__(self) -> None:
+        for key, value in asdict(self).items():
+            checked = number(value, f"exchanger_cost.{key}", strict=key in ("exponent", "annuity"))
+            object.__setattr__(self, key, checked)
+
+    def annual(self, area: Amount) -> Amount:
+        """The annual cost of one unit of this area."""
+        cost: Amount = self.annuity * (self.fixed + self.coefficient * area**self.exponent)
+        return cost
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HeatProblem(Result):
+    """Everything that the heat calculations need. Results are in the units of these numbers.
+
+    Args:
+        streams: The process streams.
+        dt_min: The least approach. A row with no ``dt_cont`` of its own contributes half.
+        utilities: The utilities on offer, if their loads are wanted.
+        exchanger_cost: The cost law, for cost targets and designs.
+        heat_unit, temperature_unit: Labels for tables and figures; they convert nothing.
+        notes: What the reader understood of the input.
+    """
+
+    streams: Streams
+    dt_min: float | None = None
+    _: KW_ONLY
+    utilities: Utilities | None = None
+    exchanger_cost: ExchangerCost | None = None
+    heat_unit: str | None = None
+    temperature_unit: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.streams, Streams):
+            raise InputError("give the streams as Streams(...), or read a table with read_heat()")
+        if not (self.streams.duty > 0).any():
+            raise InputError("no stream has a heat load: give at least one a cp or a duty")
+        if self.dt_min is not None:
+            object.__setattr__(self, "dt_min", number(self.dt_min, "dt_min"))
+        if self.utilities is not None and not len(self.utilities):
+            object.__setattr__(self, "utilities", None)
+
+    def at(self, dt_min: float | None) -> "HeatProblem":
+        """The same problem at another ΔTmin, or as it is for ``None``."""
+        return self if dt_min is None else replace(self, dt_min=dt_min)
+
+    def contributions(self, table: Streams | Utilities) -> Floats:
+        """Each row's share of the least approach."""
+        blank = np.isnan(table.dt_cont)
+        if self.dt_min is not None:
+            return np.where(blank, self.dt_min / 2, table.dt_cont)
+        if blank.any():
+            raise InputError(
+                f"no ΔTmin is given, and {table.name[blank.argmax()]} has no dt_cont of its own: "
+                "give dt_min (--dt-min on the command line)"
+            )
+        return table.dt_cont
+
+    def shifts(self, table: Streams | Utilities) -> Floats:
+        """What takes each row to the shifted scale: hot rows go down and cold rows up."""
+        return np.where(table.is_hot, -1.0, 1.0) * self.contributions(table)
+
+    @property
+    def difference_unit(self) -> str | None:
+        """The unit of a temperature difference."""
+        return "K" if self.temperature_unit == "°C" else self.temperature_unit
+
+    def _data(self) -> dict[str, Any]:
+        return {
+            "streams": self.streams.to_dict(),
+            "dt_min": self.dt_min,
+            "utilities": self.utilities.to_dict() if self.utilities else None,
+            "exchanger_cost": asdict(self.exchanger_cost) if self.exchanger_cost else None,
+            "heat_unit": self.heat_unit,
+            "temperature_unit": self.temperature_unit,
+        }
+
+    def tables(self) -> list[Table]:
+        law = asdict(self.exchanger_cost) if self.exchanger_cost else {}
+        settings = [
+            ("ΔTmin", self.dt_min, self.difference_unit),
+            ("Temperatures in", self.temperature_unit, None),
+            ("Heat in", self.heat_unit, None),
+            *((f"Exchanger cost: {key}", value, None) for key, value in law.items()),
+        ]
+        given = [row for row in settings if row[1] is not None]
+        return [
+            *self.streams.tables(),
+            *(self.utilities.tables() if self.utilities else []),
+            *([summary("Settings", given)] if given else []),
+        ]
+
+
+def checked(problem: HeatProblem, dt_min: float | None = None) -> HeatProblem:
+    """`problem` at `dt_min`, with a clear error for anything that is not a heat problem."""
+    if not isinstance(problem, HeatProblem):
+        raise InputError(
+            f"expected a HeatProblem, not {type(problem).__name__}: "
+            "build one with read_heat(source) or HeatProblem(streams, dt_min)"
+        )
+    return problem.at(dt_min)

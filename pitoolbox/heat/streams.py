@@ -1,0 +1,208 @@
+"""The tables of process streams and of utilities."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pitoolbox.columns import Column, ColumnTable, Flags, Floats, Rows, Texts
+from pitoolbox.tables import Result, Table
+
+
+def _hot_side(rows: Rows, kind: Column, supply: Floats, target: Floats, idle: Flags) -> Flags:
+    """Which rows are hot, by their temperatures and by what their kind says."""
+    hot, cold = rows.sides(kind, "hot", "cold")
+    cure = "swap the two temperatures, or correct the kind"
+    rows.refuse(hot & (supply < target), "kind", f"is hot, but warms up: {cure}")
+    rows.refuse(cold & (supply > target), "kind", f"is cold, but cools down: {cure}")
+    rows.refuse(
+        (supply == target) & ~hot & ~cold & ~idle,
+        "kind",
+        "the supply equals the target, so give the kind: hot if it condenses, cold if it boils",
+    )
+    return hot | (supply > target)
+
+
+def _film(rows: Rows, h: Column) -> Floats:
+    film = rows.numbers(h, "h")
+    rows.refuse(film <= 0, "h", "a film coefficient is positive: correct it, or leave it blank")
+    return film
+
+
+def _given(columns: dict[str, Any]) -> dict[str, Any]:
+    """The columns that are not wholly blank."""
+    return {
+        key: column
+        for key, column in columns.items()
+        if ((column != "") if column.dtype == object else ~np.isnan(column)).any()
+    }
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Streams(ColumnTable, Result):
+    """Process streams, one row for each stream or segment.
+
+    Give each argument as a list with a value for each row, or as one value for all.
+
+    Args:
+        supply, target: Temperatures. Equal ones make an isothermal row, which needs `duty`
+            and `kind`.
+        cp: Heat capacity flow rate. A row needs this or `duty`.
+        duty: Heat load, of either sign.
+        kind: ``"hot"`` or ``"cold"``; by default, what the temperatures say.
+        name: Rows of one name that join end to end are segments of one stream.
+        dt_cont: The row's own share of the least approach; blank is half of ``dt_min``.
+        h: Film coefficient, for areas.
+        zone: The part of the plant, for targets by zone.
+        x, y: Plant coordinates, for a limit on the distance between matched streams.
+
+    >>> Streams(supply=[460, 320], target=[350, 390], cp=[300, 200]).duty
+    array([33000., 14000.])
+    """
+
+    name: Texts
+    is_hot: Flags
+    supply: Floats
+    target: Floats
+    duty: Floats
+    dt_cont: Floats
+    h: Floats
+    zone: Texts
+    x: Floats
+    y: Floats
+
+    def __init__(
+        self,
+        supply: Column,
+        target: Column,
+        cp: Column = None,
+        *,
+        duty: Column = None,
+        kind: Column = None,
+        name: Column = None,
+        dt_cont: Column = None,
+        h: Column = None,
+        zone: Column = None,
+        x: Column = None,
+        y: Column = None,
+    ) -> None:
+        rows = Rows(supply, name)
+        start = rows.numbers(supply, "supply", required=True)
+        end = rows.numbers(target, "target", required=True)
+        load = _duty(rows, np.abs(start - end), cp, duty)
+        is_hot = _hot_side(rows, kind, start, end, idle=load == 0)
+        rows.default_names(is_hot, ("H", "C"))
+        self._store(
+            name=rows.name,
+            is_hot=is_hot,
+            supply=start,
+            target=end,
+            duty=load,
+            dt_cont=rows.numbers(dt_cont, "dt_cont"),
+            h=_film(rows, h),
+            zone=rows.texts(zone, "zone"),
+            x=rows.numbers(x, "x"),
+            y=rows.numbers(y, "y"),
+        )
+
+    @property
+    def cp(self) -> Floats:
+        """Heat capacity flow rates; infinite for an isothermal row."""
+        span = np.abs(self.supply - self.target)
+        rate = np.full(len(self), np.inf)
+        np.divide(self.duty, span, out=rate, where=span > 0)
+        return rate
+
+    def _data(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "kind": np.where(self.is_hot, "hot", "cold"),
+            "supply": self.supply,
+            "target": self.target,
+            "cp": self.cp,
+            "duty": self.duty,
+        } | _given({key: getattr(self, key) for key in ("dt_cont", "h", "zone", "x", "y")})
+
+    def tables(self) -> list[Table]:
+        return [Table.of_columns("Streams", self._data())]
+
+
+def _duty(rows: Rows, span: Floats, cp: Column, duty: Column) -> Floats:
+    rate, load = rows.numbers(cp, "cp"), np.abs(rows.numbers(duty, "duty"))
+    rows.refuse(rate < 0, "cp", "is negative: give its size; the temperatures tell hot from cold")
+    no_load = np.isnan(load)
+    rows.refuse(no_load & np.isnan(rate), "cp", "is blank or NaN: give the row a cp or a duty")
+    rows.refuse(
+        no_load & (span == 0) & (rate > 0),
+        "duty",
+        "the supply equals the target, so cp gives no heat: give the duty of the phase change",
+    )
+    with np.errstate(over="ignore"):
+        from_rate = rate * span
+    rows.refuse(np.isinf(from_rate), "cp", "is too large: give it in a larger unit")
+    clash = (span > 0) & (np.abs(from_rate - load) > 1e-6 * load)
+    if clash.any():
+        row = int(clash.argmax())
+        raise rows.error(
+            row,
+            "duty",
+            f"is {load[row]:g}, but cp gives {from_rate[row]:g}: correct one, or leave it blank",
+        )
+    return np.where(no_load, from_rate, load)
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Utilities(ColumnTable, Result):
+    """Hot and cold utilities. A utility's load is spread evenly from its supply to its target.
+
+    Args:
+        supply, target: Temperatures; equal ones, as for steam, need `kind`.
+        price: The cost of one unit of duty for a year. A credit is negative.
+        kind, name, dt_cont, h: As for :class:`Streams`. Names are unique.
+    """
+
+    name: Texts
+    is_hot: Flags
+    supply: Floats
+    target: Floats
+    price: Floats
+    dt_cont: Floats
+    h: Floats
+
+    def __init__(
+        self,
+        supply: Column,
+        target: Column,
+        price: Column = None,
+        *,
+        kind: Column = None,
+        name: Column = None,
+        dt_cont: Column = None,
+        h: Column = None,
+    ) -> None:
+        rows = Rows(supply, name)
+        start = rows.numbers(supply, "supply", required=True)
+        end = rows.numbers(target, "target", required=True)
+        is_hot = _hot_side(rows, kind, start, end, idle=np.zeros(rows.size, dtype=bool))
+        rows.default_names(is_hot, ("HU", "CU"))
+        rows.unique_names()
+        self._store(
+            name=rows.name,
+            is_hot=is_hot,
+            supply=start,
+            target=end,
+            price=rows.numbers(price, "price"),
+            dt_cont=rows.numbers(dt_cont, "dt_cont"),
+            h=_film(rows, h),
+        )
+
+    def _data(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "kind": np.where(self.is_hot, "hot", "cold"),
+            "supply": self.supply,
+            "target": self.target,
+        } | _given({key: getattr(self, key) for key in ("price", "dt_cont", "h")})
+
+    def tables(self) -> list[Table]:
+        return [Table.of_columns("Utilities", self._data())]

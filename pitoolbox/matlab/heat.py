@@ -1,0 +1,94 @@
+"""``AlgoMassEx_heat``, as published by Al-Azri (2015)."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pitoolbox.columns import Floats
+from pitoolbox.errors import InputError, listing, warn
+from pitoolbox.matlab.arguments import check_values, matrix, scalar
+from pitoolbox.matlab.seven_steps import Steps, printout, seven_steps
+
+COLUMNS = ("mCp", "Ts", "Tt")
+
+
+class HeatOutputs(NamedTuple):
+    """The three results of :func:`AlgoMassEx_heat`."""
+
+    Excess_heating: float
+    External_cooling: float
+    y_at_pinch: float
+
+
+def leave_out_reversed(rate: Floats, span: Floats, name: str, why: str) -> None:
+    """Zero the rate of each stream that has no positive span, and warn of them by row."""
+    ignored = np.flatnonzero(span <= 0)
+    if len(ignored):
+        rows = "row" if len(ignored) == 1 else "rows"
+        warn(f"{name} {rows} {listing(ignored + 1, 100)} left out: {why}", stacklevel=3)
+        rate[ignored] = 0.0
+
+
+def warn_of_pinch(found: Steps, native: str) -> None:
+    """Warn where the one pinch that the published steps report is not to be trusted."""
+    if math.isnan(found.pinch):
+        return
+    if found.deficit == 0 or found.surplus == 0:
+        reason = "this is a threshold problem, where it only marks the last interval with a deficit"
+    elif found.by_rounding:
+        reason = "several levels tie, and rounding in the published steps picked this one"
+    else:
+        return
+    warn(f"y_at_pinch = {found.pinch:g} may mislead: {reason}. {native} gives every true pinch", 3)
+
+
+def AlgoMassEx_heat(Hs: Any, Cs: Any, Tmin: Any, verbose: bool = True) -> HeatOutputs:
+    """The least heating and cooling and the pinch, as the published MATLAB function gives them.
+
+    Args:
+        Hs: Hot streams, one row ``[mCp, Ts, Tt]`` each: a list, tuple, array or DataFrame,
+            one flat row, or ``[]``.
+        Cs: Cold streams, likewise.
+        Tmin: The least temperature difference.
+        verbose: Print what the published listing prints.
+
+    Returns:
+        ``Excess_heating`` and ``External_cooling``, in the unit of ``mCp`` times a degree, and
+        ``y_at_pinch`` on the hot scale, or NaN where no interval before the last has a deficit.
+
+    A :class:`~pitoolbox.PinchWarning` says when the listing's answer misleads: it leaves out a
+    stream that runs the wrong way, and reports a pinch on some threshold problems.
+
+    >>> Hs = [[300, 460, 350], [500, 400, 300]]
+    >>> Cs = [[600, 420, 490], [200, 320, 390]]
+    >>> AlgoMassEx_heat(Hs, Cs, 10, verbose=False)
+    HeatOutputs(Excess_heating=33000.0, External_cooling=60000.0, y_at_pinch=430.0)
+    """
+    hot, cold = matrix(Hs, "Hs", COLUMNS), matrix(Cs, "Cs", COLUMNS)
+    approach = scalar(Tmin, "Tmin")
+    count = len(hot)
+    rows = np.empty((3, count + len(cold)))
+    rows[:, :count] = hot.T
+    rows[:, count:] = cold.T
+    rate = rows[0]
+    with np.errstate(invalid="ignore", over="ignore"):
+        rows[1:, count:] += approach
+        span = rows[1] - rows[2]
+        span[count:] *= -1.0
+        total = float(rate.dot(span))
+    # One quick test passes all good input; only a failure pays for finding the row.
+    if not (0 < total < 1e290 and span[span.argmin()] > 0 and rate[rate.argmin()] >= 0):
+        check_values(hot, "Hs", COLUMNS)
+        check_values(cold, "Cs", COLUMNS)
+        if not abs(total) < 1e290:
+            raise InputError("the heat loads are too large to add up: give mCp in a larger unit")
+        cure = "Swap Ts and Tt, or give a phase change a small span"
+        leave_out_reversed(rate[:count], span[:count], "Hs", f"a hot stream must cool. {cure}")
+        leave_out_reversed(rate[count:], span[count:], "Cs", f"a cold stream must warm. {cure}")
+        total = float(rate.dot(span))
+    found = seven_steps(rows, count, total)
+    if verbose:
+        print(printout(rows, count, total, found, HeatOutputs._fields))
+    warn_of_pinch(found, "pitoolbox.target")
+    return HeatOutputs(found.deficit, found.surplus, found.pinch)

@@ -1,0 +1,26 @@
+"""One call for Octave to make, with what Python says it will give."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+#: Loads agree within this share of the total load, and other numbers of their own size.
+TOLERANCE = 1e-9
+
+
+class Claim(NamedTuple):
+    """Python's value for one entry of one of the function's outputs."""
+
+    name: str
+    value: float
+    output: str
+    tolerance: float
+    entry: int = 0
+
+
+class Trial(NamedTuple):
+    """A ``.m`` function, its arguments, the names of its outputs and Python's claims."""
+
+    function: str
+    arguments: Sequence[Any]
+    outputs: Sequence[str]
+    claims: Sequence[Claim]
