@@ -19,11 +19,11 @@ from .heat.sweeps import threshold_dt_min as threshold_dt_min
 from .heat.targets import Pinch as Pinch
 from .heat.targets import Targets as Targets
 from .heat.targets import target as target
-from .io.case import read_heat as read_heat
 from .io.examples import copy_example as copy_example
 from .io.examples import example_path as example_path
 from .io.examples import examples as examples
 from .io.examples import read_example as read_example
+from .io.heat import read_heat as read_heat
 from .matlab.heat import AlgoMassEx_heat as AlgoMassEx_heat
 from .oracle.compare import Crosscheck as Crosscheck
 from .oracle.compare import crosscheck as crosscheck

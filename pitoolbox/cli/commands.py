@@ -1,14 +1,31 @@
 """One function for each command. Each returns the exit status."""
 
 from argparse import Namespace
+from typing import Any
 
 import pitoolbox as pt
-from pitoolbox.cli.output import emit, print_json
+from pitoolbox.cli.output import emit, print_json, show_notes
 from pitoolbox.tables import Result, Table
 
 
+def _table_options(options: Namespace) -> dict[str, Any]:
+    return {"columns": options.columns, "sheet": options.sheet, "decimal": options.decimal}
+
+
+def _heat(options: Namespace) -> "pt.HeatProblem":
+    problem = pt.read_heat(
+        options.input,
+        dt_min=options.dt_min,
+        utilities=options.utilities,
+        hours_per_year=options.hours_per_year,
+        **_table_options(options),
+    )
+    show_notes(options, problem.notes)
+    return problem
+
+
 def target(options: Namespace) -> int:
-    problem = pt.read_heat(options.input, dt_min=options.dt_min)
+    problem = _heat(options)
     more: dict[str, Result] = {}
     if options.table:
         more["problem_table"] = pt.problem_table(problem)
@@ -19,7 +36,7 @@ def target(options: Namespace) -> int:
 
 
 def crosscheck(options: Namespace) -> int:
-    problem = pt.read_heat(options.input, dt_min=options.dt_min)
+    problem = _heat(options)
     result = pt.crosscheck(problem, reference=options.reference, time_limit=options.time_limit)
     emit(options, result)
     return 0 if result.agree else 1

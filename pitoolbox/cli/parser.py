@@ -19,10 +19,22 @@ def build_parser() -> ArgumentParser:
         sub.add_argument("--json", action="store_true", help="print one JSON object")
         if reads:
             sub.add_argument("input", metavar="INPUT", help="a stream table or a case file")
+            table = sub.add_argument_group("reading the table")
+            table.add_argument(
+                "--columns",
+                metavar="LIST",
+                help="every column in order (name,cp,supply,target) or some (cp=D,supply=T1)",
+            )
+            table.add_argument("--sheet", metavar="NAME", help="the sheet that holds the streams")
+            table.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
         return sub
 
     def heat(sub: ArgumentParser) -> ArgumentParser:
         sub.add_argument("--dt-min", type=float, metavar="X", help="the least approach, ΔTmin")
+        sub.add_argument("--utilities", metavar="FILE", help="a table of utilities")
+        sub.add_argument(
+            "--hours-per-year", type=float, metavar="H", help="for prices per MWh or GJ (8760)"
+        )
         return sub
 
     sub = heat(command("target", "least heating and cooling, and the pinches"))

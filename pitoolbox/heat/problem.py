@@ -1,6 +1,7 @@
 """A heat integration problem: streams, the least approach, utilities and costs."""
 
 from dataclasses import KW_ONLY, asdict, dataclass, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -46,8 +47,9 @@ class HeatProblem(Result):
         dt_min: The least approach. A row with no ``dt_cont`` of its own contributes half.
         utilities: The utilities on offer, if their loads are wanted.
         exchanger_cost: The cost law, for cost targets and designs.
-        heat_unit, temperature_unit: Labels for tables and figures; they convert nothing.
+        heat_unit, temperature_unit, area_unit: Labels for tables and figures; they convert nothing.
         notes: What the reader understood of the input.
+        files: The files that were read, which no output may replace.
     """
 
     streams: Streams
@@ -57,7 +59,9 @@ class HeatProblem(Result):
     exchanger_cost: ExchangerCost | None = None
     heat_unit: str | None = None
     temperature_unit: str | None = None
+    area_unit: str | None = None
     notes: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.streams, Streams):

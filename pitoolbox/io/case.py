@@ -1,41 +1,97 @@
-"""Read a heat problem from a clean CSV table or a case file."""
+"""Case files: TOML that names the tables of a problem and gives its settings."""
 
-import csv
 import os
-import tomllib
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
 from pitoolbox.errors import InputError
-from pitoolbox.heat.problem import ExchangerCost, HeatProblem
-from pitoolbox.heat.streams import Streams, Utilities
+from pitoolbox.io.sources import Source, read_bytes
+from pitoolbox.io.text import decode
 
-T = TypeVar("T", Streams, Utilities)
+FORMAT = 1
+_NUMBER = (int, float)
+_KEYS: dict[str, type | tuple[type, ...]] = {
+    "format": int,
+    "title": str,
+    "streams": str,
+    "utilities": str,
+    "sheet": str,
+    "columns": (str, list, dict),
+    "decimal": str,
+    "dt_min": _NUMBER,
+    "heat_unit": str,
+    "temperature_unit": str,
+    "hours_per_year": _NUMBER,
+    "exchanger_cost": dict,
+}
 
 
-def _table(path: Path, kind: type[T]) -> T:
+@dataclass
+class Case:
+    """A case file's settings, or a bare table with none."""
+
+    streams: Source
+    path: Path | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    def get(self, key: str, override: Any = None) -> Any:
+        """The caller's value if there is one, and otherwise the file's."""
+        return self.settings.get(key) if override is None else override
+
+    def file(self, key: str) -> Path | None:
+        """A path that the file gives, which is relative to the file."""
+        if self.path is None or key not in self.settings:
+            return None
+        return self.path.parent / str(self.settings[key]).replace("\\", "/")
+
+    def table_options(self, columns: Any, sheet: Any, decimal: Any) -> tuple[Any, Any, Any]:
+        return self.get("columns", columns), self.get("sheet", sheet), self.get("decimal", decimal)
+
+    def fault(self, error: Exception) -> InputError:
+        """An error in one of the settings, placed in the file."""
+        return InputError(f"{self.path}: {error}" if self.path else str(error))
+
+
+def refuse_unknown(keys: Any, known: Any, place: str) -> None:
+    """A misspelt key would be a setting silently lost."""
+    for key in keys:
+        if key not in known:
+            raise InputError(f"{place}: the key {key!r} is unknown: use {', '.join(known)}")
+
+
+def open_case(source: Source) -> Case:
+    """The case that a source is: a ``.toml`` file, a folder with ``case.toml``, or a table."""
+    if not isinstance(source, str | os.PathLike):
+        return Case(source)
+    path = Path(source) / "case.toml" if Path(source).is_dir() else Path(source)
+    if path.suffix.lower() != ".toml":
+        return Case(source)
+    import tomllib
+
     try:
-        with path.open(newline="", encoding="utf-8-sig") as file:
-            return kind.from_rows(csv.DictReader(file))
-    except (InputError, UnicodeError) as error:
-        raise InputError(f"{path}: {error}") from None
+        settings = tomllib.loads(decode(read_bytes(path), str(path)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    if settings.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"{path} has format = {settings['format']!r}, and this pitoolbox reads format = "
+            f"{FORMAT}: correct the file, or upgrade pitoolbox"
+        )
+    refuse_unknown(settings, _KEYS, str(path))
+    for key, value in settings.items():
+        if not isinstance(value, _KEYS[key]) or isinstance(value, bool):
+            form = {str: "text in quotes", dict: f"a [{key}] table", _NUMBER: "a number, unquoted"}
+            raise InputError(f"{path}: {key} is {value!r}: give {form.get(_KEYS[key], 'a list')}")
+    if "streams" not in settings:
+        raise InputError(f'{path} names no table: add a line such as streams = "streams.csv"')
+    case = Case(None, path, settings)
+    case.streams = case.file("streams")
+    return case
 
 
-def read_heat(source: str | os.PathLike[str], *, dt_min: float | None = None) -> HeatProblem:
-    """Read a stream table or a case file."""
-    path = Path(source)
-    if path.suffix != ".toml":
-        return HeatProblem(_table(path, Streams), dt_min)
-    case = tomllib.loads(path.read_text(encoding="utf-8"))
-    return HeatProblem(
-        _table(path.parent / case["streams"], Streams),
-        case.get("dt_min") if dt_min is None else dt_min,
-        utilities=_table(path.parent / case["utilities"], Utilities)
-        if "utilities" in case
-        else None,
-        exchanger_cost=ExchangerCost(**case["exchanger_cost"])
-        if "exchanger_cost" in case
-        else None,
-        heat_unit=case.get("heat_unit"),
-        temperature_unit=case.get("temperature_unit"),
-    )
+def input_files(source: Source) -> list[Path]:
+    """Every file that reading `source` opens."""
+    case = open_case(source)
+    found = (case.path, case.streams, case.file("utilities"))
+    return [Path(item) for item in found if isinstance(item, str | os.PathLike)]

@@ -7,7 +7,7 @@ from typing import Any
 
 from pitoolbox.bundled import cases_path
 from pitoolbox.errors import InputError
-from pitoolbox.io.case import read_heat
+from pitoolbox.io.heat import read_heat
 
 
 def examples() -> dict[str, str]:

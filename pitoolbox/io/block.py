@@ -1,0 +1,178 @@
+"""Read the columns of a located table as numbers and text, in the units asked for."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pitoolbox.columns import Floats, Texts
+from pitoolbox.errors import InputError, warn
+from pitoolbox.io.headers import Layout
+from pitoolbox.io.locate import Block
+from pitoolbox.io.numbers import decimal_marks, is_blank, read_number
+from pitoolbox.io.sheet import letter, text_of
+from pitoolbox.io.units import Unit, convert_temperature
+
+
+class BlockReader:
+    """The values of one table. Every fault is reported at its file, row and column."""
+
+    def __init__(self, block: Block, layout: Layout, decimal: str | None) -> None:
+        self.block, self.layout, self.decimal = block, layout, decimal
+        self.size = len(block.rows)
+        self._parsed: dict[str, tuple[Floats, dict[int, Unit]]] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.block.columns
+
+    def place(self, row: int | None, name: str | None = None) -> str:
+        column, header = self.block.columns.get(name or "", (None, None))
+        at = None if row is None else self.block.rows[row]
+        return self.block.sheet.place(at, column, header.text if header else "")
+
+    def error(self, row: int | None, name: str | None, fault: str) -> InputError:
+        label = self.texts("name")[row] if row is not None else ""
+        return InputError(f"{self.place(row, name)}{f', stream {label}' if label else ''}: {fault}")
+
+    def cell(self, row: int, name: str) -> Any:
+        return self.block.cell(self.block.sheet.rows[self.block.rows[row]], name)
+
+    def cells(self, name: str) -> list[Any]:
+        if name not in self:
+            return [""] * self.size
+        at, rows = self.block.columns[name][0], self.block.sheet.rows
+        return [row[at] if at < len(row) else "" for row in map(rows.__getitem__, self.block.rows)]
+
+    def texts(self, name: str) -> Texts:
+        if name not in self:
+            return np.full(self.size, "", dtype=object)
+        return np.array(list(map(text_of, self.cells(name))), dtype=object)
+
+    @cached_property
+    def _table_marks(self) -> set[str]:
+        names = [name for name in self.block.columns if name in self.layout.quantities]
+        return set().union(*(decimal_marks(set(self.cells(name))) for name in names))
+
+    def _mark(self, name: str, cells: set[Any]) -> str | None:
+        """The decimal mark for a cell such as 1,234, by the other cells or else by custom."""
+        if self.decimal:
+            return self.decimal
+        if marks := decimal_marks(cells) or self._table_marks:
+            return next(iter(marks)) if len(marks) == 1 else None
+        separator = self.block.sheet.separator
+        grouped = next((cell for cell in cells if type(cell) is str and "," in cell), None)
+        if grouped and separator == ",":
+            warn(
+                f"{self.place(None, name)}: the comma in {grouped} is read as marking thousands; "
+                "if it is a decimal mark, give --decimal comma"
+            )
+        return "." if separator == "," or not (grouped or separator == ";") else None
+
+    def _parse(self, name: str) -> tuple[Floats, dict[int, Unit]]:
+        """A column's numbers, and the units typed in single cells."""
+        if name in self._parsed:
+            return self._parsed[name]
+        cells = self.cells(name)
+        values, units = self._plain(cells), {}
+        if values is None:
+            distinct = set(cells)
+            mark, known = self._mark(name, distinct), {}
+            values = np.empty(self.size)
+            for row, cell in enumerate(cells):
+                try:
+                    if cell not in known or type(cell) is bool:
+                        known[cell] = read_number(cell, mark)
+                except InputError as error:
+                    raise self.error(row, name, str(error)) from None
+                values[row], _, unit = known[cell]
+                if unit and unit.quantity not in self.layout.quantities[name]:
+                    raise self.error(row, name, f"{unit} is not a unit of {name}: correct it")
+                if unit:
+                    units[row] = unit
+        self._parsed[name] = values, units
+        return values, units
+
+    def _plain(self, cells: list[Any]) -> Floats | None:
+        """The numbers of a column that needs no thought, quickly."""
+        kinds = set(map(type, cells))
+        if not kinds <= {str, float, int}:
+            return None
+        text = "".join(cell for cell in cells if type(cell) is str) if str in kinds else ""
+        if "_" in text or ("." in text and not self._point_is_decimal):
+            return None
+        try:
+            values = np.array([float(cell) if cell != "" else np.nan for cell in cells])
+        except (ValueError, OverflowError):
+            return None
+        return None if np.isinf(values).any() else values
+
+    @cached_property
+    def _point_is_decimal(self) -> bool:
+        if self.decimal:
+            return self.decimal == "."
+        names = [name for name in self.block.columns if name in self.layout.quantities]
+        comma = any(type(c) is str and "," in c for name in names for c in self.cells(name))
+        return not comma and self.block.sheet.separator != ";"
+
+    def unit(self, name: str) -> Unit | None:
+        """The unit of a column, from its header or else from its first cell that has one."""
+        if name not in self:
+            return None
+        column, header = self.block.columns[name]
+        if header.strange:
+            raise self.error(
+                None,
+                name,
+                f"{header.strange!r} is not a known unit of {name}: correct it, or give "
+                f"--columns '{name}[UNIT]={letter(column)}', or --columns skip={letter(column)}",
+            )
+        return header.unit or next(iter(self._parse(name)[1].values()), None)
+
+    def has_values(self, name: str) -> bool:
+        return name in self and not all(map(is_blank, self.cells(name)))
+
+    def numbers(self, name: str, convert: Callable[[Floats, Unit], Floats] | None = None) -> Floats:
+        """A column, with NaN for blanks. `convert` is given the values that have each unit."""
+        if not self.has_values(name):
+            return np.full(self.size, np.nan)
+        values, own = self._parse(name)
+        usual = self.unit(name)
+        if convert is None or usual is None:
+            return values
+        try:
+            result = np.array(convert(values, usual))
+            for unit in set(own.values()) - {usual}:
+                rows = [row for row, found in own.items() if found == unit]
+                result[rows] = convert(values[rows], unit)
+        except InputError as error:
+            raise self.error(None, name, str(error)) from None
+        return result
+
+    def scaled(self, name: str, unit: Unit | None) -> Floats:
+        """A column in `unit`. A column with no unit of its own is taken to be in that one."""
+        return self.numbers(name, (lambda v, old: v * old.factor_to(unit)) if unit else None)
+
+    def temperatures(self, name: str, unit: Unit | None) -> Floats:
+        return self.numbers(
+            name, (lambda v, old: convert_temperature(v, old, unit)) if unit else None
+        )
+
+    def rounding(self, row: int, name: str) -> tuple[float, bool]:
+        """Half of a cell's last digit as a share of its value, and whether it has decimals."""
+        value = abs(float(self._parse(name)[0][row]))
+        cell = self.cell(row, name)
+        readings = [read_number(cell, mark) for mark in ".,"]
+        digit = min(readings, key=lambda reading: abs(abs(reading[0]) - value))[1]
+        return digit / 2 / value if value else 0.0, digit < 1
+
+    def description(self) -> str:
+        """Which column was taken for what."""
+        taken = ", ".join(
+            f"{name} from {letter(at)} {header.text!r}" if header.text != name else name
+            for name, (at, header) in sorted(self.block.columns.items(), key=lambda c: c[1][0])
+        )
+        unused = f"; not used: {', '.join(map(repr, self.block.unused))}" * bool(self.block.unused)
+        sheet, rows = self.block.sheet, self.block.rows
+        span = f"rows {sheet.number(rows[0])} to {sheet.number(rows[-1])}"
+        return f"{sheet.place()}, {span}: {taken}{unused}"

@@ -1,0 +1,173 @@
+"""Work out what a column holds, and in what unit, from its header."""
+
+import functools
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+
+from pitoolbox.io.units import Unit, parse_unit
+
+_FILLER = frozenset(
+    "the of value values process stream streams util utility utilities total net real actual "
+    "hot cold rich lean".split()
+)
+_LONG_WORDS = (
+    "temperature supply target capacity enthalpy specific coefficient contribution transfer "
+    "concentration composition impurity stream outlet initial"
+).split()
+_SHORT = {"temperature": "t", "temperatures": "t", "temp": "t", "temperatur": "t", "delta": "d"}
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The vocabulary of one kind of table."""
+
+    title: str
+    #: For each field, a pattern for its label in lower case with no spaces.
+    fields: dict[str, str]
+    #: The fields that every row of data has.
+    keys: tuple[str, ...]
+    #: For each field that holds numbers, the quantities that its unit may measure.
+    quantities: dict[str, tuple[str, ...]]
+    #: The words for the two sides, which may head a table, a column or a run of rows.
+    sides: tuple[str, str]
+    #: A ``--columns`` value to show in messages.
+    example: str
+
+
+@dataclass(frozen=True)
+class Header:
+    """What one header cell says."""
+
+    text: str
+    field: str | None = None
+    unit: Unit | None = None
+    #: Text in the place of a unit that is not a known one.
+    strange: str = ""
+    #: "hot", "cold" or the like, if the label says so.
+    side: str = ""
+    #: Among columns for one field, the lowest rank wins. A user's own choice is -1.
+    rank: int = 0
+
+
+def words_of(text: str) -> list[str]:
+    """The words of a label in lower case, with accents, Greek deltas and slips of typing gone."""
+    text = re.sub("[Δ∆δ]", " d ", text).replace("ε", " epsilon ").replace("α", " alpha ")
+    text = re.sub(r"\\(?:mathrm|text|rm|dot)|[$'’]", "", text)
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", text)
+    words = re.findall(r"[^\W_]+|#|\*$", text.casefold())
+    for k, word in enumerate(words):
+        if len(word) >= 5 and word not in _LONG_WORDS and word not in _SHORT:
+            words[k] = next((known for known in _LONG_WORDS if _one_slip(word, known)), word)
+    return [_SHORT.get(word, word) for word in words]
+
+
+def _one_slip(typed: str, word: str) -> bool:
+    """Whether one letter left out, added, changed or moved makes `typed` of `word`."""
+    if typed[0] != word[0] or abs(len(typed) - len(word)) > 1:
+        return False
+
+    def shortened(text: str) -> set[str]:
+        return {text, *(text[:k] + text[k + 1 :] for k in range(len(text)))}
+
+    return bool(shortened(typed) & shortened(word))
+
+
+def _match(label: str, layout: Layout) -> tuple[str, int] | None:
+    """The field that a label names, and its rank."""
+    words = words_of(label)
+    core = [word for word in words if word not in _FILLER and word not in layout.sides]
+    # A symbol may follow the words, as in "Supply temperature T_in".
+    tries = [words, core, *(core[:k] for k in range(len(core) - 1, 0, -1))]
+    for k, parts in enumerate(tries):
+        for field, pattern in layout.fields.items():
+            for rank, choice in enumerate(pattern.split(" > ")):
+                if re.fullmatch(choice, "".join(parts)):
+                    symbol = "".join(core[len(parts) :]) if k > 1 else ""
+                    if not symbol or re.fullmatch(pattern.replace(" > ", "|"), symbol):
+                        return field, rank
+    bare = words and not core and not {"total", "value", "values", "of", "the"} & set(words)
+    return ("name", 1) if bare else None
+
+
+def _readings(text: str) -> list[tuple[str, list[str]]]:
+    """Ways to cut a header into a label and its asides, the likeliest first."""
+    bracket = r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}(?<![_^]\{.\})$"
+    asides = ["".join(groups).strip() for groups in re.findall(bracket, text)]
+    label = re.sub(bracket, " ", text).strip()
+    found = [(label, asides)]
+    for whole, rest in ((text, []), (label, asides)):
+        for cut in re.finditer(r"\s+in\s+|\s*[,/:]\s*|[\s_]+|(?=°)", whole):
+            tail = whole[cut.end() :]
+            tail = re.sub("_per_|(?<!deg)_", "/", tail)
+            if cut.start() and parse_unit(tail):
+                found.append((whole[: cut.start()], [*rest, tail]))
+    # The longest unit goes first, so that "CP kW/K" is not cut at its slash.
+    return [*found[1:], found[0], (text, [])]
+
+
+def as_unit(text: str) -> Unit | None:
+    """The unit in a cell that holds nothing else, brackets aside."""
+    return parse_unit(text.strip().removeprefix("in ").strip("[]{} "))
+
+
+def with_unit(header: Header, aside: str, layout: Layout) -> Header:
+    """`header` with what an aside, such as text in brackets or in the row below, says of it."""
+    if header.field not in layout.quantities or not aside.strip("-–—[]() "):
+        return header
+    found = as_unit(aside)
+    if found and found.quantity in layout.quantities[header.field]:
+        if " or " in aside and found.quantity == "temperature":
+            return header
+        if header.unit and header.unit.powers != found.powers:
+            return replace(header, strange=aside)
+        return replace(header, unit=found)
+    harmless = re.fullmatch(r"(?i)\W*(optional|deg\w*|°|if any|abs\w*|actual|real)\W*", aside)
+    if harmless or (_match(aside, layout) or [None])[0] == header.field:
+        return header
+    return replace(header, strange=aside)
+
+
+@functools.lru_cache(maxsize=4096)
+def read_header(text: str, layout: Layout) -> Header:
+    """What a header cell says. A unit settles a label with two meanings, such as "Cp" or "H".
+
+    >>> from pitoolbox.io.layouts import HEAT
+    >>> found = read_header("Heat transfer (∆H), MW", HEAT)
+    >>> found.field, str(found.unit)
+    ('duty', 'MW')
+    """
+    text = " ".join(text.split())
+    if not text or len(text) > 120:
+        return Header(text)
+    doubtful = Header(text)
+    for label, asides in _readings(text):
+        if not (matched := _match(label, layout)):
+            continue
+        field, rank = matched
+        measured = {found.quantity for aside in asides if (found := as_unit(aside))}
+        if field in _BY_UNIT.values() and "cp" in layout.fields:
+            field = next((_BY_UNIT[q] for q in measured if q in _BY_UNIT), field)
+        words = words_of(label)
+        sides = [side for side in layout.sides if side in words]
+        header = Header(text, field, side=sides[0] if len(sides) == 1 else "", rank=rank)
+        for aside in asides:
+            header = with_unit(header, aside, layout)
+        if not header.strange and (
+            field in layout.quantities or label == text or "(" in text or "[" in text
+        ):
+            return header
+        if doubtful.field is None and header.strange:
+            doubtful = header
+    return doubtful
+
+
+_BY_UNIT = {
+    "power": "duty",
+    "capacity": "cp",
+    "specific heat": "specific_heat",
+    "specific energy": "specific_duty",
+    "flow": "flow",
+    "film": "h",
+}

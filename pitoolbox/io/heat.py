@@ -1,0 +1,120 @@
+"""Read a heat problem."""
+
+from dataclasses import fields
+
+import numpy as np
+
+from pitoolbox.columns import number
+from pitoolbox.errors import InputError, warn
+from pitoolbox.heat.problem import ExchangerCost, HeatProblem
+from pitoolbox.heat.streams import Utilities
+from pitoolbox.io.case import Case, input_files, open_case, refuse_unknown
+from pitoolbox.io.choices import Columns
+from pitoolbox.io.heat_table import HeatUnits, heat_tables
+from pitoolbox.io.layouts import HEAT
+from pitoolbox.io.reading import holds_utilities, read_tables
+from pitoolbox.io.sources import Source
+from pitoolbox.io.units import Unit, parse_unit
+
+
+def _unit(case: Case, key: str, quantity: str) -> Unit | None:
+    text = case.get(key)
+    found = parse_unit(text) if text else None
+    if text and not (found and found.quantity == quantity):
+        raise InputError(f"{case.path}: {key} is {text!r}: give a unit of {quantity}")
+    return found
+
+
+def _cost_law(case: Case) -> ExchangerCost | None:
+    if (law := case.get("exchanger_cost")) is None:
+        return None
+    refuse_unknown(law, [f.name for f in fields(ExchangerCost)], f"{case.path}, [exchanger_cost]")
+    try:
+        return ExchangerCost(**law)
+    except InputError as error:
+        raise case.fault(error) from None
+
+
+def _read_utilities(
+    source: Source, units: HeatUnits, decimal: str | None, notes: list[str]
+) -> Utilities | None:
+    reading = read_tables(source, HEAT, decimal=decimal)
+    reading.tables = [table for table in reading.tables if holds_utilities(table)] or reading.tables
+    mixed = any(table.has_values("cp") for table in reading.tables)
+    utilities = heat_tables(reading, units, utilities_only=not mixed)[1]
+    if utilities is None:
+        raise InputError(
+            f"{reading.tables[0].place(None)} lists streams: give a table of utilities"
+        )
+    notes += reading.notes
+    return utilities
+
+
+def read_heat(
+    source: Source,
+    *,
+    dt_min: float | None = None,
+    utilities: Source = None,
+    columns: Columns = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    hours_per_year: float | None = None,
+) -> HeatProblem:
+    """Read a stream table or a case file. Arguments override what the file says.
+
+    Args:
+        source: A text table, a workbook, a ``.m`` script, a ``.mat`` workspace or a case file;
+            or a DataFrame, a list of dicts or a dict of columns.
+        dt_min: The least approach, in the table's degrees.
+        utilities: A table of utilities, in any of the same forms.
+        columns: Which column holds what, where the headers do not say: every column in order,
+            as ``"name,cp,supply,target"``, or some by header or letter, as ``"cp[kW/K]=D"``.
+        sheet: The sheet to read, where several hold streams.
+        decimal: ``"point"`` or ``"comma"``, where a number such as 1,234 could be either.
+        hours_per_year: Hours of operation, for prices per unit of energy.
+
+    The problem's ``notes`` say which column was taken for what, and which rows were left out.
+
+    >>> rows = [{"Ts (°C)": 240, "Tt (°C)": 70, "Q (MW)": 4.25}]
+    >>> problem = read_heat(rows, dt_min=15)
+    >>> problem.heat_unit, problem.streams.cp
+    ('MW', array([0.025]))
+    """
+    case = open_case(source)
+    if (hours := case.get("hours_per_year", hours_per_year)) is not None:
+        hours = number(hours, "hours_per_year", strict=True)
+    units = HeatUnits(
+        _unit(case, "heat_unit", "power"),
+        _unit(case, "temperature_unit", "temperature"),
+        hours_per_year=hours,
+    )
+    reading = read_tables(case.streams, HEAT, *case.table_options(columns, sheet, decimal))
+    streams, offered = heat_tables(reading, units)
+    if streams is None:
+        raise InputError(
+            f"{reading.tables[0].place(None)} holds no stream with a heat load: give a cp or a duty"
+        )
+    if dt_min is not None and not np.isnan(streams.dt_cont).any():
+        warn("every stream has its own dt_cont, so dt_min does not change the energy targets")
+    if dt_min is None and case.get("dt_min") is not None:
+        dt_min = number(case.get("dt_min"), f"{case.path}: dt_min")
+    elif dt_min is None:
+        dt_min = reading.setting("dt_min", units.degree, "--dt-min")
+    utilities = case.file("utilities") if utilities is None else utilities
+    files = input_files(source)
+    if isinstance(utilities, Utilities):
+        offered = utilities
+    elif utilities is not None:
+        offered = _read_utilities(utilities, units, case.get("decimal", decimal), reading.notes)
+        files += input_files(utilities)
+    return HeatProblem(
+        streams,
+        dt_min,
+        utilities=offered,
+        exchanger_cost=_cost_law(case),
+        heat_unit=str(units.heat) if units.heat else None,
+        temperature_unit=str(units.degree) if units.degree else None,
+        area_unit=f"{units.length}²" if units.length else None,
+        notes=tuple(reading.notes),
+        files=tuple(path.resolve() for path in files),
+    )

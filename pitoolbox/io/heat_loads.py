@@ -1,0 +1,141 @@
+"""The heat load of each row, from its CP, its duty, or its flow and specific heat."""
+
+import numpy as np
+
+from pitoolbox.columns import Floats
+from pitoolbox.io.block import BlockReader
+from pitoolbox.io.reading import Reading
+from pitoolbox.io.sheet import letter
+from pitoolbox.io.units import Unit, unit
+
+#: The most that rounding may explain: in whole numbers, and in numbers typed with decimals.
+_MOST_ROUNDING = (0.01, 0.05)
+
+
+def settle_specific_heat(table: BlockReader, reading: Reading) -> None:
+    """Beside a mass flow, a bare "Cp" is a specific heat, and a bare "CP" could be either."""
+    columns = table.block.columns
+    if "cp" not in table or "specific_heat" in table or not table.has_values("flow"):
+        return
+    at, header = columns["cp"]
+    if header.rank < 1 or table.unit("cp"):
+        return
+    if header.text in ("cp", "CP") and "duty" not in table:
+        raise table.error(
+            None,
+            "cp",
+            "beside a flow, this could be a specific heat or a heat capacity flow rate: add its "
+            f"unit, or give --columns specific_heat={letter(at)} or --columns cp={letter(at)}",
+        )
+    if header.text in ("cp", "CP"):
+        span = np.abs(table.numbers("supply") - table.numbers("target"))
+        ratio = np.abs(table.numbers("duty")) - table.numbers("cp") * span
+        if not (np.abs(ratio) > 0.05 * np.abs(table.numbers("duty"))).any():
+            return
+    columns["specific_heat"] = columns.pop("cp")
+    reading.caution(f"{table.place(None, 'specific_heat')} is taken as a specific heat")
+
+
+def heat_unit_of(table: BlockReader) -> Unit | None:
+    """The unit of heat that a table is written in: that of its CP, or else of its duty."""
+    if table.has_values("cp") and (found := table.unit("cp")):
+        return found.without_degrees()
+    if table.has_values("duty") and (found := table.unit("duty")):
+        return found
+    for name in ("specific_heat", "specific_duty"):
+        if table.has_values(name) and (found := table.unit(name)) and table.unit("flow"):
+            return unit("Btu") / unit("h") if "Btu" in str(found) else unit("kW")
+    return None
+
+
+def _times_flow(table: BlockReader, name: str, wanted: Unit | None, reading: Reading) -> Floats:
+    """The flow times a specific heat or a specific duty."""
+    if not (table.has_values("flow") and table.has_values(name)):
+        return np.full(table.size, np.nan)
+    flow_unit, own = table.unit("flow"), table.unit(name)
+    flow = table.scaled("flow", flow_unit)
+    if (flow < 0).any():
+        raise table.error(int((flow < 0).argmax()), "flow", "is negative: give its size")
+    if not (flow_unit and own and wanted):
+        if flow_unit or own:
+            bare = table.place(None, name if flow_unit else "flow")
+            reading.caution(f"{bare} has no unit, so flow and {name} are multiplied as they are")
+        return flow * table.numbers(name)
+
+    def converted(values: Floats, old: Unit) -> Floats:
+        product = flow_unit * old
+        return values * product.factor_to(wanted if name == "specific_duty" else _per(wanted, old))
+
+    return flow * table.numbers(name, converted)
+
+
+def _per(wanted: Unit, old: Unit) -> Unit:
+    """`wanted`, with the degree of `old` if it has none of its own."""
+    return wanted if wanted != wanted.without_degrees() else wanted * (old / old.without_degrees())
+
+
+def read_duties(
+    table: BlockReader, span: Floats, heat: Unit | None, degree: Unit | None, reading: Reading
+) -> Floats:
+    """Each row's duty, signed as typed, or NaN. What a row gives twice must agree."""
+    rate_unit = heat / degree if heat and degree else heat
+
+    def per_degree(values: Floats, old: Unit) -> Floats:
+        return values * old.factor_to(_per(rate_unit, old)) if rate_unit else values
+
+    for name in ("cp", "duty"):
+        if heat and table.has_values(name) and not table.unit(name):
+            reading.notes.append(f"{table.place(None, name)} has no unit: heat is taken in {heat}")
+    rates = {
+        ("cp",): table.numbers("cp", per_degree),
+        ("specific_heat", "flow"): _times_flow(table, "specific_heat", rate_unit, reading),
+    }
+    given = {
+        ("duty",): table.scaled("duty", heat),
+        ("specific_duty", "flow"): _times_flow(table, "specific_duty", heat, reading),
+    }
+    for names, rate in rates.items():
+        if (rate < 0).any():
+            cure = "is negative: give its size; the temperatures tell hot from cold"
+            raise table.error(int((rate < 0).argmax()), names[0], cure)
+        stated = ~np.isnan(given["duty",]) | ~np.isnan(given["specific_duty", "flow"])
+        if (flat := (span == 0) & (rate > 0) & ~stated).any():
+            cure = "the supply equals the target, so this gives no heat: give the duty instead"
+            raise table.error(int(flat.argmax()), names[0], cure)
+        given[names] = np.where((span == 0) & stated, np.nan, rate * span)
+    duty, origin = np.full(table.size, np.nan), np.zeros(table.size, dtype=int)
+    sources = list(given)
+    for k, values in enumerate(given.values()):
+        both = ~np.isnan(duty) & ~np.isnan(values)
+        newer = np.isnan(duty) & ~np.isnan(values)
+        newer[both] = True
+        apart = np.abs(np.abs(duty) - np.abs(values)) > 1e-9 * np.abs(duty)
+        for row in np.flatnonzero(both & apart).tolist():
+            pair = {sources[origin[row]]: abs(duty[row]), sources[k]: abs(values[row])}
+            newer[row] = _second_is_finer(table, row, pair)
+        duty[newer] = np.where(both, np.copysign(values, duty), values)[newer]
+        origin[newer] = k
+    return duty
+
+
+def _second_is_finer(table: BlockReader, row: int, pair: dict[tuple[str, ...], float]) -> bool:
+    """Of two duties for one row, whether the first is the second rounded. Others are refused."""
+    (first, one), (second, other) = pair.items()
+    gap = abs(one - other) / max(one, other)
+    cells = [table.rounding(row, name) for name in (*first, *second)]
+    ends = [abs(table.numbers(name)[row]) for name in ("supply", "target")]
+    span = abs(table.numbers("supply")[row] - table.numbers("target")[row])
+    for name, size in zip(("supply", "target"), ends, strict=True):
+        share, decimals = table.rounding(row, name)
+        cells.append((share * size / span if span and decimals else 0.0, False))
+    loose = min(sum(share for share, _ in cells), _MOST_ROUNDING[0])
+    tight = min(sum(share for share, decimals in cells if decimals), _MOST_ROUNDING[1])
+    if gap > max(loose, tight) * (1 + 1e-9):
+        by = [" × ".join(names).replace("_", " ").replace("cp", "CP") for names in pair]
+        raise table.error(
+            row,
+            first[0],
+            f"its {by[0]} gives {one:.7g} but its {by[1]} gives {other:.7g}: "
+            "correct one of them, or leave it blank",
+        )
+    return bool(gap <= sum(share for share, _ in cells[: len(first)]) * (1 + 1e-9))
