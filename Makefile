@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+BENCHMARKS ?= targets reading
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
 .PHONY: demo test lint bench
@@ -8,7 +9,7 @@ SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 demo: $(VENV)/.base
 	$(BIN)/pitoolbox target examples/cases/thirty-five-streams/case.toml
 
-test: $(VENV)/.test need-octave
+test: $(VENV)/.test need-octave need-chromium
 	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: $(VENV)/.lint $(VENV)/.test
@@ -18,7 +19,7 @@ lint: $(VENV)/.lint $(VENV)/.test
 	$(BIN)/lint-imports --no-cache
 
 bench: $(VENV)/.bench need-octave
-	$(BIN)/python -m tests.benchmarks.targets
+	for name in $(BENCHMARKS); do $(BIN)/python -m tests.benchmarks.$$name || exit; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: run make PYTHON=python3.11")'

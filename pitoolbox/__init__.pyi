@@ -27,6 +27,8 @@ from .io.heat import read_heat as read_heat
 from .matlab.heat import AlgoMassEx_heat as AlgoMassEx_heat
 from .oracle.compare import Crosscheck as Crosscheck
 from .oracle.compare import crosscheck as crosscheck
+from .report.files import save as save
+from .report.files import write_report as write_report
 from .tables import Table as Table
 
 __version__: str

@@ -4,7 +4,8 @@ from argparse import Namespace
 from typing import Any
 
 import pitoolbox as pt
-from pitoolbox.cli.output import emit, print_json, show_notes
+from pitoolbox.cli.figures import target_figure, write_plot
+from pitoolbox.cli.output import Progress, emit, prepare, print_json, wrote
 from pitoolbox.tables import Result, Table
 
 
@@ -20,7 +21,7 @@ def _heat(options: Namespace) -> "pt.HeatProblem":
         hours_per_year=options.hours_per_year,
         **_table_options(options),
     )
-    show_notes(options, problem.notes)
+    prepare(options, problem)
     return problem
 
 
@@ -31,7 +32,16 @@ def target(options: Namespace) -> int:
         more["problem_table"] = pt.problem_table(problem)
     if options.sweep is not None:
         more["sweep"] = pt.sweep(problem, options.sweep or None)
-    emit(options, pt.target(problem), **more)
+    result = pt.target(problem)
+    write_plot(options, lambda plot: target_figure(plot, problem, options))
+    emit(options, result, **more)
+    return 0
+
+
+def report(options: Namespace) -> int:
+    with Progress() as progress:
+        pt.write_report(_heat(options), options.output, progress=progress)
+    wrote(options, "report", options.output)
     return 0
 
 
@@ -50,8 +60,6 @@ def example(options: Namespace) -> int:
         else:
             title = "Examples; copy one here with: pitoolbox example NAME"
             print(Table.of_rows(title, ("", ""), known.items()))
-    elif options.json:
-        print_json({"case": str(pt.copy_example(options.name))})
     else:
-        print(f"Wrote {pt.copy_example(options.name)} and its tables.")
+        wrote(options, "case", pt.copy_example(options.name))
     return 0

@@ -37,11 +37,31 @@ def build_parser() -> ArgumentParser:
         )
         return sub
 
-    sub = heat(command("target", "least heating and cooling, and the pinches"))
+    def solver(name: str, purpose: str, *figures: str) -> ArgumentParser:
+        sub = command(name, purpose)
+        sub.add_argument("--save", metavar="FILE", help="save the result as .mat, .xlsx or .json")
+        sub.add_argument("--plot", metavar="FILE", help="write a figure as .png, .svg or .pdf")
+        if figures:
+            sub.add_argument(
+                "--figure", choices=figures, default=figures[0], help=f"what to plot ({figures[0]})"
+            )
+        return sub
+
+    figures = "composite shifted grand intervals cascade sweep apart overlap".split()
+    sub = heat(solver("target", "least heating and cooling, and the pinches", *figures))
+    sub.add_argument(
+        "--upright",
+        choices=("temperature", "heat"),
+        default="temperature",
+        help="the vertical axis of the curves",
+    )
     sub.add_argument("--table", action="store_true", help="also give the problem table")
     sub.add_argument(
         "--sweep", nargs="*", type=float, metavar="X", help="also give targets at these ΔTmin"
     )
+
+    sub = heat(command("report", "write the data, targets, tables and figures to one file"))
+    sub.add_argument("-o", "--output", required=True, metavar="FILE", help=".html, .xlsx or .mat")
 
     sub = heat(command("crosscheck", "solve in Python and in Octave, and compare"))
     sub.add_argument("--reference", metavar="DIR", help="run the .m files in this folder")

@@ -87,7 +87,7 @@ def usual_dt_mins(problem: HeatProblem, count: int = 61) -> Floats:
     reach = max(3 * (problem.dt_min or 0.0), float(np.ptp([s.supply, s.target])) / 5, 1e-3)
     step = reach / (count - 1)
     decade = 10.0 ** math.floor(math.log10(step))
-    step = next(k * decade for k in (1, 2, 2.5, 5, 10) if k * decade >= step * (1 - 1e-9))
+    step = next(k * decade for k in (1, 2, 5, 10) if k * decade >= step * (1 - 1e-9))
     return np.array([tidy(k * step) for k in range(math.ceil(reach / step - 1e-9) + 1)])
 
 

@@ -1,5 +1,6 @@
 """Read the columns of a located table as numbers and text, in the units asked for."""
 
+import re
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -99,7 +100,7 @@ class BlockReader:
         if not kinds <= {str, float, int}:
             return None
         text = "".join(cell for cell in cells if type(cell) is str) if str in kinds else ""
-        if "_" in text or ("." in text and not self._point_is_decimal):
+        if "_" in text or not text.isascii() or ("." in text and not self._point_is_decimal):
             return None
         try:
             values = np.array([float(cell) if cell != "" else np.nan for cell in cells])
@@ -121,10 +122,11 @@ class BlockReader:
             return None
         column, header = self.block.columns[name]
         if header.strange:
+            typed = re.sub(r"^\(([^()]*)\)$", r"\1", header.strange)
             raise self.error(
                 None,
                 name,
-                f"{header.strange!r} is not a known unit of {name}: correct it, or give "
+                f"{typed!r} is not a known unit of {name}: correct it, or give "
                 f"--columns '{name}[UNIT]={letter(column)}', or --columns skip={letter(column)}",
             )
         return header.unit or next(iter(self._parse(name)[1].values()), None)

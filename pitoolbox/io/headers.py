@@ -15,6 +15,14 @@ _LONG_WORDS = (
     "temperature supply target capacity enthalpy specific coefficient contribution transfer "
     "concentration composition impurity stream outlet initial"
 ).split()
+_BY_UNIT: dict[tuple[str, str | None], str] = {
+    ("cp", "specific heat"): "specific_heat",
+    ("specific_heat", "capacity"): "cp",
+    ("flow", "capacity"): "cp",
+    ("h", "power"): "duty",
+    ("duty", "specific energy"): "specific_duty",
+    ("specific_duty", "power"): "duty",
+}
 _SHORT = {"temperature": "t", "temperatures": "t", "temp": "t", "temperatur": "t", "delta": "d"}
 
 
@@ -118,7 +126,7 @@ def with_unit(header: Header, aside: str, layout: Layout) -> Header:
         return header
     found = as_unit(aside)
     if found and found.quantity in layout.quantities[header.field]:
-        if " or " in aside and found.quantity == "temperature":
+        if " or " in aside.lower() and found.quantity == "temperature":
             return header
         if header.unit and header.unit.powers != found.powers:
             return replace(header, strange=aside)
@@ -147,8 +155,8 @@ def read_header(text: str, layout: Layout) -> Header:
             continue
         field, rank = matched
         measured = {found.quantity for aside in asides if (found := as_unit(aside))}
-        if field in _BY_UNIT.values() and "cp" in layout.fields:
-            field = next((_BY_UNIT[q] for q in measured if q in _BY_UNIT), field)
+        if "cp" in layout.fields:
+            field = next((_BY_UNIT[field, q] for q in measured if (field, q) in _BY_UNIT), field)
         words = words_of(label)
         sides = [side for side in layout.sides if side in words]
         header = Header(text, field, side=sides[0] if len(sides) == 1 else "", rank=rank)
@@ -161,13 +169,3 @@ def read_header(text: str, layout: Layout) -> Header:
         if doubtful.field is None and header.strange:
             doubtful = header
     return doubtful
-
-
-_BY_UNIT = {
-    "power": "duty",
-    "capacity": "cp",
-    "specific heat": "specific_heat",
-    "specific energy": "specific_duty",
-    "flow": "flow",
-    "film": "h",
-}

@@ -83,7 +83,7 @@ def read_duties(
     def per_degree(values: Floats, old: Unit) -> Floats:
         return values * old.factor_to(_per(rate_unit, old)) if rate_unit else values
 
-    for name in ("cp", "duty"):
+    for name in ("cp", "duty") if any(map(heat_unit_of, reading.tables)) else ():
         if heat and table.has_values(name) and not table.unit(name):
             reading.notes.append(f"{table.place(None, name)} has no unit: heat is taken in {heat}")
     rates = {

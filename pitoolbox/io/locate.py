@@ -263,7 +263,9 @@ class _Scan:
         numbers, whole = sum(map(is_number, values)), keys == len(self.layout.keys)
         if all(map(is_blank, texts)):
             return
-        label = next((text for text in texts if not is_number(text)), "")
+        # One label at the far left serves all the tables that stand side by side.
+        label = next((t for t in (*texts, *map(text_of, row)) if t and not is_number(t)), "")
+        label = label if label in texts or _TOTAL.fullmatch(label) else ""
         if re.match(r"(#(?! ?\d)|%|//)", texts[0]) and not texts[0].startswith("#formula"):
             if whole and numbers > keys and not self.marks_are_names(block):
                 raise InputError(

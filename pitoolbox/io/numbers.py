@@ -9,7 +9,8 @@ from pitoolbox.errors import InputError
 from pitoolbox.io.units import Unit, parse_unit
 
 BLANKS = frozenset({"", "-", "--", "–", "—", "?", "n/a", "na", "n.a.", "none", "null", "nan"})
-_TIDY = str.maketrans("−–‒—\u00a0\u202f\u2009’＋", "----   '+", "\ufeff\u200b")
+_TIDY = str.maketrans("−–‒—\u00a0\u202f\u2009’", "----   '", "\ufeff\u200b")
+_TIDY |= {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}  # full-width digits
 _TYPED = re.compile(
     r"'?(?P<sign>[-+(]?) ?[$€£]? ?(?P<body>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?|[.,]?\d[\d.,]*)"
     r"(?P<power>[eEdD][-+]?\d{1,3})?(?P<close>(?<=[\d.])[-)])? ?(?P<unit>.*)",

@@ -39,6 +39,8 @@ def decode(content: bytes, file: str) -> str:
     text = text.rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{file} is not text or a known kind of workbook: save it as CSV or xlsx")
+    if "\x1b" in text:
+        text = re.sub(r"\x1b\[[\d;]*m", "", text)  # colours, in text copied from a terminal
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -173,7 +173,8 @@ def parse_unit(text: str) -> Unit | None:
     """
     if len(text) > 48:
         return None
-    text = re.split(r"\s+or\s+", text)[0]
+    text = re.split(r"(?i)\s+or\s+", text)[0]
+    text = re.sub(r"\b([kKM]) (?=[WJ](?![a-z]))", r"\1", text)  # "k W" is not kelvin watts
     # A degree sign arrives in many shapes, a wrongly decoded one among them.
     text = re.sub(r"(?i)(?:Â?[°º˚⁰øˇ¡\ufffd?]|deg(?:rees?|\.)?)[ _]*(?=[CFKR])", "°", text)
     text = unicodedata.normalize("NFKC", text).replace("−", "-")

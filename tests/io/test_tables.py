@@ -57,6 +57,7 @@ def test_files_as_typed(case, cli):
         "Stream,T start in °C,T end in °C,CP in kW/°C",
         "Stream,Temperature,,CP\n,In,Out,\n,°C,°C,kW/K",
         "Stream,Ts,Tt,CP\n-,[K],[K],(kW/K)",
+        "Stream,Ts,Tt,M Cp (K W/K)",
         "# name,supply,target,cp",
     ],
 )
@@ -88,13 +89,16 @@ def test_header_spellings(header, read):
         CLEAN.replace("H1", "Hot streams,,,\nH1").replace("C1", "Cold streams,,,\nC1"),
         CLEAN.replace("C1", "\nname,supply,target,cp\nC1"),
         "Hot,,,,Cold\nTs,Tt,CP,,Ts,Tt,CP\n240,70,2.5,,45,215,3\n180,95,4,,110,190,1.5\n",
+        "No,Ts,Tt,CP,No,Ts,Tt,CP\n1,240,70,2.5,1,45,215,3\n2,180,95,4,2,110,190,1.5\n"
+        "Total,420,165,6.5,,155,405,4.5\n",
         "Th in,Th out,CPh,Tc in,Tc out,CPc\n240,70,2.5,45,215,3\n180,95,4,110,190,1.5\n",
         "Ts,Tt,CP,Q\n240,70,,−425\n180,95,4,-\n45,215,3,510\n110,190,n/a,120\n",
         "Ts,Tt,m,Cp,mCp\n240,70,1,2.5,2.5\n180,95,2,2,4\n45,215,1,3,3\n110,190,3,.5,1.5\n",
         "Ts,Tt,m,Cp\n240,70,1,2.5\n180,95,2,2\n45,215,1,3\n110,190,3,.5\n",
         "Ts,Tt,ΔT,Ts*,Tt*,CP\n"
         "240,70,170,1,2,2.5\n180,95,85,1,2,4\n45,215,170,1,2,3\n110,190,80,1,2,1.5",
-        "Name       Ts   Tt   CP   Duty\n----\nHot oil    240  70   2.5\nReactor 1  180  95        340\n"
+        "Name       Ts   Tt   CP   Duty\n----\nHot oil    240  70   2.5\n"
+        "Reactor 1  180  95        340\n"
         "Feed       45   215  3\nWash       110  190  1.5\n",
     ],
 )
@@ -183,6 +187,7 @@ def test_utilities_come_to_the_streams_units():
         (CLEAN + "\n" + CLEAN, "repeats the streams"),
         (CLEAN.replace("cp", "cp (furlongs)"), "'furlongs' is not a known unit"),
         (CLEAN.replace("cp", "Q (10^6 Btu/h)"), "not a known unit"),
+        (CLEAN.replace("cp", "mCp (kW)"), "'kW' is not a known unit of cp"),
         (CLEAN.replace("cp", "Cp (kJ/kg K)"), "no column gives a CP"),
         ("Ts;Tt;Q\n90;40;1.234\n", "row 2, column C.*--decimal"),
         ("Ts\tTt\tQ\n90\t40\t1,234\n", "--decimal"),

@@ -1,0 +1,50 @@
+import pytest
+
+import pitoolbox as pt
+from pitoolbox import plot
+from tests.reference import problem_of
+
+DRAWINGS = [
+    plot.plot_composites,
+    lambda problem: plot.plot_composites(problem, shifted=True, upright="heat"),
+    lambda problem: plot.plot_composites(problem, slide="apart"),
+    lambda problem: plot.plot_composites(problem, slide="overlap", upright="heat"),
+    plot.plot_grand_composite,
+    plot.plot_intervals,
+    plot.plot_cascade,
+]
+
+
+@pytest.mark.parametrize("draw", DRAWINGS)
+def test_labels_do_not_collide(draw, legible, shared):
+    for problem in (
+        pt.read_example("four-streams"),
+        problem_of([[1, 90, 30]], [], 10),
+        pt.read_heat(shared / "cases/openpinch/pulp-mill/streams.csv"),
+    ):
+        legible(lambda problem=problem: draw(problem))
+
+
+def test_composites_show_the_targets(legible):
+    ax = legible(lambda: plot.plot_composites(pt.read_example("four-streams"), upright="heat"))
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Temperature (K)", "Heat (kW)")
+    assert ax.lines[1].get_ydata().tolist() == [60000, 74000, 74000, 116000]
+    assert {"Hot utility, 33,000 kW", "Recovery, 23,000 kW", "Pinch, 430 / 420 K"} <= {
+        text.get_text() for text in ax.get_legend().texts
+    }
+
+
+def test_sweep_marks_the_threshold(legible):
+    ax = legible(lambda: plot.plot_sweep(pt.sweep(pt.read_example("seven-streams-threshold"))))
+    assert "Threshold, 25 K" in [text.get_text() for text in ax.get_legend().texts]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_plot_option_keeps_names_as_text(suffix, start, cli, tmp_path):
+    table, figure = tmp_path / "t.csv", tmp_path / f"figure.{suffix}"
+    table.write_text("name,supply,target,cp\n$x^$,90,30,1\n<script>,20,70,1\n")
+    cli("target", table, "--dt-min", 5, "--plot", figure, "--figure", "intervals")
+    assert figure.read_bytes().startswith(start)
+    assert suffix != "svg" or all(t in figure.read_text() for t in ("$x^$", "&lt;script&gt;"))
