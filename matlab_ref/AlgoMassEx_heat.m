@@ -36,11 +36,6 @@ function varargout = AlgoMassEx_heat(Hs, Cs, Tmin)
     % Steps 2 to 7 are the same for heat and for mass.
     [heating, cooling, pinch_level] = interval_cascade(hot, cold, nargout == 0);
 
-    if nargout == 0
-        print_value('Excess_heating', heating);
-        print_value('External_cooling', cooling);
-        print_value('y_at_pinch', pinch_level);
-    else
-        varargout = {heating, cooling, pinch_level};
-    end
+    varargout = deliver(nargout, {'Excess_heating', 'External_cooling', 'y_at_pinch'}, ...
+                        {heating, cooling, pinch_level});
 end

@@ -4,3 +4,5 @@
 % it is called with no outputs, and returns them silently otherwise.
 %
 %   AlgoMassEx_heat      - Least heating, least cooling and the pinch.
+%   AlgoMassEx_mass      - Excess lean capacity, external load and the pinch.
+%   AlgoMassEx_recycle   - Least fresh resource, least waste and the pinch.

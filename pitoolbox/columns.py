@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pitoolbox.errors import InputError, RowError
+from pitoolbox.errors import InputError, RowError, listing
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -120,6 +120,11 @@ class Rows:
                 raise self.error(row, "name", "an earlier row has this name: rename one of them")
             seen.add(name)
 
+    def number_repeats(self, side: Flags) -> None:
+        """Tell apart the rows of one side that share a name, as "Wash" and "Wash #2"."""
+        for rows in (side, ~side):
+            self.name[rows] = distinct(self.name[rows].tolist())
+
     def error(self, row: int, column: str, fault: str) -> RowError:
         return RowError(row, self.name[row] or "unnamed", column, fault)
 
@@ -171,3 +176,36 @@ def groups(labels: Texts) -> dict[str, list[int]]:
     for row, label in enumerate(labels.tolist()):
         found.setdefault(label, []).append(row)
     return found
+
+
+def distinct(names: list[str], taken: Iterable[str] = ()) -> list[str]:
+    """`names` with a number after each repeat, and after each that is already `taken`."""
+    count = dict.fromkeys(taken, 1)
+    used = {*names, *count}
+    if len(used) == len(names) + len(count):
+        return names
+    found = []
+    for name in names:
+        count[name] = count.get(name, 0) + 1
+        while count[name] > 1 and f"{name} #{count[name]}" in used:
+            count[name] += 1
+        found.append(f"{name} #{count[name]}" if count[name] > 1 else name)
+    return found
+
+
+def name_pairs(pairs: Any, what: str, sides: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
+    """Pairs of names, each with one from the first of `sides` and one from the second."""
+    form = f"give a list of pairs, each [{', '.join(sides)}]"
+    if isinstance(pairs, str) or not np.iterable(pairs):
+        raise InputError(f"{what} is {pairs!r}: {form}")
+    found = []
+    for pair in pairs:
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise InputError(f"{what} holds {pair!r}: {form}")
+        for name, (side, known) in zip(map(str, pair), sides.items(), strict=True):
+            if name not in known:
+                raise InputError(
+                    f"{what} {list(pair)}: no {side} is called {name!r}: use {listing(known)}"
+                )
+        found.append((str(pair[0]), str(pair[1])))
+    return tuple(dict.fromkeys(found))

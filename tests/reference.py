@@ -77,3 +77,10 @@ def problem_of(hot, cold, dt_min, **options):
 
     cp, supply, target = np.array([*hot, *cold], dtype=float).T
     return HeatProblem(Streams(supply, target, cp, h=options.pop("h", None)), dt_min, **options)
+
+
+def random_recycle(seed):
+    """Sources, sinks and a fresh impurity on a coarse grid."""
+    rng = np.random.default_rng(seed)
+    sources, sinks = (rng.integers([1, 0], [6, 8], (rng.integers(k, 5), 2)) for k in (2, 1))
+    return sources, sinks, int(rng.choice([0, 0, 1, 3]))

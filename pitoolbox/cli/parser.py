@@ -37,6 +37,34 @@ def build_parser() -> ArgumentParser:
         )
         return sub
 
+    def mass(sub: ArgumentParser) -> ArgumentParser:
+        sub.add_argument(
+            "--reversed",
+            choices=("error", "skip", "swap"),
+            help="what to do with rich or lean streams that run the wrong way (error)",
+        )
+        return sub
+
+    def recycle(sub: ArgumentParser) -> ArgumentParser:
+        sub.add_argument(
+            "--fresh-impurity", type=float, metavar="X", help="impurity of the fresh supply (0)"
+        )
+        return forbid(sub)
+
+    def forbid(sub: ArgumentParser) -> ArgumentParser:
+        sub.add_argument(
+            "--forbid",
+            nargs=2,
+            action="append",
+            dest="forbidden",
+            metavar=("FROM", "TO"),
+            help="a connection or match that is not allowed; may be repeated",
+        )
+        return sub
+
+    def any_kind(name: str, purpose: str) -> ArgumentParser:
+        return recycle(mass(heat(command(name, purpose))))
+
     def solver(name: str, purpose: str, *figures: str) -> ArgumentParser:
         sub = command(name, purpose)
         sub.add_argument("--save", metavar="FILE", help="save the result as .mat, .xlsx or .json")
@@ -60,10 +88,15 @@ def build_parser() -> ArgumentParser:
         "--sweep", nargs="*", type=float, metavar="X", help="also give targets at these ΔTmin"
     )
 
-    sub = heat(command("report", "write the data, targets, tables and figures to one file"))
+    sub = mass(solver("mass", "mass exchange targets, and the cheapest agents"))
+    sub.add_argument("--table", action="store_true", help="also print the interval table")
+
+    recycle(solver("recycle", "least fresh and waste, and an allocation", "pinch", "allocation"))
+
+    sub = any_kind("report", "write the data, targets, tables and figures to one file")
     sub.add_argument("-o", "--output", required=True, metavar="FILE", help=".html, .xlsx or .mat")
 
-    sub = heat(command("crosscheck", "solve in Python and in Octave, and compare"))
+    sub = any_kind("crosscheck", "solve in Python and in Octave, and compare")
     sub.add_argument("--reference", metavar="DIR", help="run the .m files in this folder")
     sub.add_argument(
         "--time-limit", type=float, default=120.0, metavar="S", help="seconds for each Octave call"

@@ -8,6 +8,7 @@ from typing import Any
 from pitoolbox.errors import InputError
 from pitoolbox.io.sources import Source, read_bytes
 from pitoolbox.io.text import decode
+from pitoolbox.io.units import Unit, parse_unit
 
 FORMAT = 1
 _NUMBER = (int, float)
@@ -24,6 +25,12 @@ _KEYS: dict[str, type | tuple[type, ...]] = {
     "temperature_unit": str,
     "hours_per_year": _NUMBER,
     "exchanger_cost": dict,
+    "constraints": dict,
+    "problem": str,
+    "flow_unit": str,
+    "composition_unit": str,
+    "reversed": str,
+    "fresh_impurity": _NUMBER,
 }
 
 
@@ -44,6 +51,13 @@ class Case:
         if self.path is None or key not in self.settings:
             return None
         return self.path.parent / str(self.settings[key]).replace("\\", "/")
+
+    def unit(self, key: str, quantity: str) -> Unit | None:
+        text = self.get(key)
+        found = parse_unit(text) if text else None
+        if text and not (found and found.quantity == quantity):
+            raise InputError(f"{self.path}: {key} is {text!r}: give a unit of {quantity}")
+        return found
 
     def table_options(self, columns: Any, sheet: Any, decimal: Any) -> tuple[Any, Any, Any]:
         return self.get("columns", columns), self.get("sheet", sheet), self.get("decimal", decimal)

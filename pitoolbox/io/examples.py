@@ -7,7 +7,7 @@ from typing import Any
 
 from pitoolbox.bundled import cases_path
 from pitoolbox.errors import InputError
-from pitoolbox.io.heat import read_heat
+from pitoolbox.io.detect import read_problem
 
 
 def examples() -> dict[str, str]:
@@ -27,7 +27,7 @@ def example_path(name: str) -> Path:
 
 def read_example(name: str) -> Any:
     """The problem of a packaged example."""
-    return read_heat(example_path(name))
+    return read_problem(example_path(name))
 
 
 def copy_example(name: str, folder: str | os.PathLike[str] = ".") -> Path:

@@ -60,7 +60,8 @@ class Header:
 
 def words_of(text: str) -> list[str]:
     """The words of a label in lower case, with accents, Greek deltas and slips of typing gone."""
-    text = re.sub("[Δ∆δ]", " d ", text).replace("ε", " epsilon ").replace("α", " alpha ")
+    text = re.sub("[Δ∆δ]", " d ", text).replace("α", " alpha ")
+    text = re.sub("[εϵ]", " epsilon ", text)
     text = re.sub(r"\\(?:mathrm|text|rm|dot)|[$'’]", "", text)
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", text)
@@ -158,7 +159,7 @@ def read_header(text: str, layout: Layout) -> Header:
         if "cp" in layout.fields:
             field = next((_BY_UNIT[field, q] for q in measured if (field, q) in _BY_UNIT), field)
         words = words_of(label)
-        sides = [side for side in layout.sides if side in words]
+        sides = [side for side in layout.sides if side in words or f"{side}s" in words]
         header = Header(text, field, side=sides[0] if len(sides) == 1 else "", rank=rank)
         for aside in asides:
             header = with_unit(header, aside, layout)

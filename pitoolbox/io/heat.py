@@ -14,15 +14,6 @@ from pitoolbox.io.heat_table import HeatUnits, heat_tables
 from pitoolbox.io.layouts import HEAT
 from pitoolbox.io.reading import holds_utilities, read_tables
 from pitoolbox.io.sources import Source
-from pitoolbox.io.units import Unit, parse_unit
-
-
-def _unit(case: Case, key: str, quantity: str) -> Unit | None:
-    text = case.get(key)
-    found = parse_unit(text) if text else None
-    if text and not (found and found.quantity == quantity):
-        raise InputError(f"{case.path}: {key} is {text!r}: give a unit of {quantity}")
-    return found
 
 
 def _cost_law(case: Case) -> ExchangerCost | None:
@@ -84,8 +75,8 @@ def read_heat(
     if (hours := case.get("hours_per_year", hours_per_year)) is not None:
         hours = number(hours, "hours_per_year", strict=True)
     units = HeatUnits(
-        _unit(case, "heat_unit", "power"),
-        _unit(case, "temperature_unit", "temperature"),
+        case.unit("heat_unit", "power"),
+        case.unit("temperature_unit", "temperature"),
         hours_per_year=hours,
     )
     reading = read_tables(case.streams, HEAT, *case.table_options(columns, sheet, decimal))

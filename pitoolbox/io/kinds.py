@@ -31,6 +31,8 @@ def _meaning(text: str, sides: tuple[str, str]) -> tuple[str, bool] | None:
     is_utility = bool(bought & set(words)) or text.lower().endswith("utility")
     if word in _UTILITY and "hot" in sides:
         return _UTILITY[word], True
+    if "source" in sides and re.fullmatch("fresh(water)?", word):
+        return "source", True
     side = next((side for side in sides if re.fullmatch(_SIDES[side], word)), None)
     return (side or "", is_utility) if side or not word else None
 

@@ -77,3 +77,50 @@ HEAT = Layout(
     sides=("hot", "cold"),
     example="name,cp,supply,target",
 )
+
+_CONTENT = "(?:[xyc]|conc|concentration|composition|(?:mass|mole?)?fraction|content)"
+_FLOW = "(?:(?:max|maximum|available|mass|molar|water|volumetric)?flow(?:rate)?|rate)[glfw]?|[glfw]"
+
+MASS = Layout(
+    title="table of rich and lean streams",
+    fields={
+        "name": f"{_NAME}|msa|agent",
+        "kind": _KIND,
+        "flow": f"{_FLOW}|[gl](?:[ij]|c|max)|gl|lg",
+        "supply": f"{_CONTENT}?(?:{_SUPPLY}){_CONTENT}?|(?:[xy]|xy|yx)[ij]?(?:s|in)|ysxs|xsys",
+        "target": f"{_CONTENT}?(?:{_TARGET}){_CONTENT}?|(?:[xy]|xy|yx)[ij]?(?:t|out)|ytxt|xtyt",
+        "m": "mj?|(?:equilibrium)?slope|(?:distribution|partition)coefficient",
+        "epsilon": (
+            "(?:epsilon|eps|e)j?|(?:min|minimum)(?:allowable)?(?:composition|concentration)?"
+            "(?:difference|drivingforce)"
+        ),
+        "b": "bj?|(?:equilibrium)?intercept",
+        "price": HEAT.fields["price"],
+    },
+    keys=("supply", "target"),
+    quantities={
+        "flow": ("flow",),
+        **dict.fromkeys(("supply", "target", "epsilon", "b"), ("composition",)),
+        "m": (),
+        "price": ("material price",),
+    },
+    sides=("rich", "lean"),
+    example="name,kind,flow,supply,target,m,epsilon,b",
+)
+
+RECYCLE = Layout(
+    title="table of sources and sinks",
+    fields={
+        "name": f"{_NAME}|sources?|sinks?|demands?|unit|operation",
+        "kind": f"{_KIND}|sourcesink|sinksource",
+        "flow": f"{_FLOW}|[fwg](?:[ij]|sr|sk)",
+        "impurity": (
+            "(?:max|maximum|limiting)?(?:allowable|allowed)?(?:inlet|outlet)?"
+            f"(?:(?:impurity|contaminant){_CONTENT}?|{_CONTENT}|z)(?:max|limit|in|out|[ij]|sr|sk)?"
+        ),
+    },
+    keys=("flow", "impurity"),
+    quantities={"flow": ("flow",), "impurity": ("composition",)},
+    sides=("source", "sink"),
+    example="name,kind,flow,impurity",
+)

@@ -125,7 +125,8 @@ def _blocks(sheet: Sheet, row: int, headers: list[Header], layout: Layout) -> li
             utility = False
         block.heading = " ".join([*(sides if len(sides) == 1 else ()), *["utility"] * utility])
         loads = set(block.columns) - {*layout.keys, "name", "kind"}
-        if len(cuts) > 1 and (not set(layout.keys) <= set(block.columns) or not loads):
+        bare = not loads and len(layout.quantities) > len(layout.keys)
+        if len(cuts) > 1 and (not set(layout.keys) <= set(block.columns) or bare):
             raise InputError(
                 f"{sheet.place(row)}: two columns could be {layout.keys[0]} or {layout.keys[-1]}: "
                 f"choose with --columns, as in --columns {layout.keys[0]}={letter(start)}"

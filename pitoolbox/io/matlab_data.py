@@ -17,6 +17,12 @@ from pitoolbox.io.text import decode
 #: For each kind of table: the variables in call order, with the kind and the columns of each.
 _VARIABLES: dict[str, dict[str, tuple[str, str]]] = {
     "hot": {"Hs": ("hot", "mCp Ts Tt"), "Cs": ("cold", "mCp Ts Tt"), "Tmin": ("", "")},
+    "rich": {"Rs": ("rich", "G ys yt"), "Ls": ("lean", "L xs xt m eps b")},
+    "source": {
+        "Sources": ("source", "flow impurity"),
+        "Sinks": ("sink", "flow impurity"),
+        "Cfresh": ("", ""),
+    },
 }
 _OTHER_SPELLINGS = {"dtmin": "tmin", "deltatmin": "tmin"}
 

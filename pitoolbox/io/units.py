@@ -71,6 +71,7 @@ _QUANTITIES = {
     "film": "E/LLtT",
     "yearly price": "$t/Ey|$t/E",
     "energy price": "$/E",
+    "material price": "$/M|$/N|$/LLL",
     "length": "L",
     "composition": "|M/LLL|N/LLL",
 }

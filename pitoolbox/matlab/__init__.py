@@ -1,5 +1,5 @@
 """The familiar functions: one for each file in ``matlab_ref``, called as in MATLAB."""
 
-from pitoolbox.matlab.heat import AlgoMassEx_heat
+import lazy_loader
 
-__all__ = ["AlgoMassEx_heat"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

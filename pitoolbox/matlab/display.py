@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -64,3 +65,8 @@ def display(name: str, value: float | Floats) -> str:
     cells = _texts(array.ravel().tolist(), in_matrix=True)
     rows = ("  " + "  ".join(cells[k : k + width]) for k in range(0, len(cells), width))
     return "{} =\n\n{}\n".format(name, "\n".join(rows))
+
+
+def display_all(outputs: Any) -> str:
+    """:func:`display` of each field of a named tuple."""
+    return "\n".join(map(display, outputs._fields, outputs))

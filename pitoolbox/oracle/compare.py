@@ -10,7 +10,10 @@ import numpy as np
 
 from pitoolbox.errors import PinchWarning
 from pitoolbox.heat.problem import HeatProblem, checked
+from pitoolbox.mass.sources import RecycleProblem
+from pitoolbox.mass.streams import MassProblem
 from pitoolbox.oracle.heat import heat_trials
+from pitoolbox.oracle.mass import mass_trials, recycle_trials
 from pitoolbox.oracle.octave import TIME_LIMIT, Folder, call_octave
 from pitoolbox.oracle.trial import Trial
 from pitoolbox.tables import Result, Table, summary
@@ -84,8 +87,19 @@ def _compare(trial: Trial, reference: Folder, time_limit: float) -> list[Compari
     return found
 
 
+def _trials(problem: Any) -> list[Trial]:
+    if isinstance(problem, MassProblem):
+        return mass_trials(problem)
+    if isinstance(problem, RecycleProblem):
+        return recycle_trials(problem)
+    return heat_trials(checked(problem))
+
+
 def crosscheck(
-    problem: HeatProblem, *, reference: Folder = None, time_limit: float = TIME_LIMIT
+    problem: HeatProblem | MassProblem | RecycleProblem,
+    *,
+    reference: Folder = None,
+    time_limit: float = TIME_LIMIT,
 ) -> Crosscheck:
     """Solve a problem in Python and in Octave, and compare the answers.
 
@@ -93,7 +107,7 @@ def crosscheck(
     1e-9 of the total load.
 
     Args:
-        problem: The problem to solve.
+        problem: A heat, mass exchange or recycle problem.
         reference: A folder with your own ``.m`` files, such as the published listing, to run in
             place of ``matlab_ref``. Further functions that it lacks are passed over.
         time_limit: Seconds allowed to each call of Octave.
@@ -101,7 +115,7 @@ def crosscheck(
     with warnings.catch_warnings():
         # The familiar functions warn of answers that both sides are meant to share.
         warnings.simplefilter("ignore", PinchWarning)
-        first, *further = heat_trials(checked(problem))
+        first, *further = _trials(problem)
     if reference is not None:
         further = [t for t in further if (Path(reference) / f"{t.function}.m").is_file()]
     trials = [first, *further]

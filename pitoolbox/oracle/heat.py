@@ -6,7 +6,7 @@ from pitoolbox.columns import Floats
 from pitoolbox.heat.problem import HeatProblem
 from pitoolbox.heat.targets import energy_targets
 from pitoolbox.matlab import AlgoMassEx_heat
-from pitoolbox.oracle.trial import TOLERANCE, Claim, Trial
+from pitoolbox.oracle.trial import TOLERANCE, Claim, Trial, familiar_claims
 
 #: The span given to a phase change, which ``[mCp Ts Tt]`` cannot otherwise hold.
 LATENT_SPAN = 2.0**-32
@@ -40,9 +40,7 @@ def heat_trials(problem: HeatProblem) -> list[Trial]:
     heat = TOLERANCE * float(problem.streams.duty.sum())
     degrees = 1e-12 * float(np.abs(problem.streams.supply).max())
     claims = [
-        Claim("Excess_heating", familiar.Excess_heating, "Excess_heating", heat),
-        Claim("External_cooling", familiar.External_cooling, "External_cooling", heat),
-        Claim("y_at_pinch", familiar.y_at_pinch, "y_at_pinch", degrees),
+        *familiar_claims(familiar, heat, heat, degrees),
         Claim("hot_utility", native.hot_utility, "Excess_heating", heat),
         Claim("cold_utility", native.cold_utility, "External_cooling", heat),
     ]

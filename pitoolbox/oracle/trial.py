@@ -24,3 +24,9 @@ class Trial(NamedTuple):
     arguments: Sequence[Any]
     outputs: Sequence[str]
     claims: Sequence[Claim]
+
+
+def familiar_claims(outputs: Any, *tolerances: float) -> list[Claim]:
+    """A claim for each of the first outputs of a familiar function, with these tolerances."""
+    found = zip(outputs._fields, outputs, tolerances, strict=False)
+    return [Claim(name, value, name, tolerance) for name, value, tolerance in found]

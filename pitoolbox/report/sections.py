@@ -11,6 +11,10 @@ from pitoolbox.heat.intervals import problem_table
 from pitoolbox.heat.problem import HeatProblem, checked
 from pitoolbox.heat.sweeps import sweep, usual_dt_mins
 from pitoolbox.heat.targets import target
+from pitoolbox.mass.exchange import mass_targets
+from pitoolbox.mass.recycle import recycle_targets
+from pitoolbox.mass.sources import RecycleProblem
+from pitoolbox.mass.streams import MassProblem
 from pitoolbox.tables import Result, Table
 
 #: Diagrams that label every stream or unit stop being readable past this many.
@@ -29,11 +33,20 @@ class Section:
     remarks: tuple[str, ...] = ()
     #: Whether the page shows the tables only on request.
     folded: bool = False
+    #: Tables that no result prints by itself.
+    extra: list[Table] = field(default_factory=list)
+
+    def numbers(self) -> list[Table]:
+        return [table for result in self.results.values() for table in result.tables()] + self.extra
 
     def tables(self) -> list[Table]:
         """The section as tables alone, for a workbook."""
         notes = [Table(f"Notes on {self.title.lower()}", [""], [self.remarks])] * bool(self.remarks)
-        return [table for result in self.results.values() for table in result.tables()] + notes
+        return self.numbers() + notes
+
+
+def _data_section(problem: HeatProblem | MassProblem | RecycleProblem) -> Section:
+    return Section("Data as understood", {"problem": problem}, remarks=problem.notes)
 
 
 def _heat_sections(problem: HeatProblem) -> list[Section]:
@@ -45,7 +58,7 @@ def _heat_sections(problem: HeatProblem) -> list[Section]:
         }
     sections = [
         Section("Targets", {"targets": target(problem)}),
-        Section("Data as understood", {"problem": problem}, remarks=problem.notes),
+        _data_section(problem),
         Section(
             "Curves",
             {"composites": composite_curves(problem), "grand_composite": grand_composite(problem)},
@@ -67,6 +80,28 @@ def _heat_sections(problem: HeatProblem) -> list[Section]:
     return sections
 
 
+def _mass_sections(problem: MassProblem) -> list[Section]:
+    found = mass_targets(problem)
+    figure = {"Mass exchange pinch diagram": lambda plot: plot.plot_mass(found)}
+    return [
+        Section("Targets", {"targets": found}, figure),
+        _data_section(problem),
+        Section("Interval table", extra=[found.intervals()]),
+    ]
+
+
+def _recycle_sections(problem: RecycleProblem) -> list[Section]:
+    found = recycle_targets(problem)
+    figures = {"Material recycle pinch diagram": lambda plot: plot.plot_recycle(found)}
+    if len(problem.streams) <= MOST_LABELLED:
+        figures["Allocation"] = lambda plot: plot.plot_allocation(found)
+    return [Section("Targets", {"targets": found}, figures), _data_section(problem)]
+
+
 def sections_of(problem: Any) -> list[Section]:
     """The sections of a problem's report, with its targets first."""
+    if isinstance(problem, MassProblem):
+        return _mass_sections(problem)
+    if isinstance(problem, RecycleProblem):
+        return _recycle_sections(problem)
     return _heat_sections(checked(problem))

@@ -84,3 +84,14 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="disk full"):
         pt.write_report(PROBLEM, old)
     assert old.read_text() == "old" and list(tmp_path.iterdir()) == [old]
+
+
+@pytest.mark.filterwarnings("ignore::pitoolbox.PinchWarning")
+@pytest.mark.parametrize(
+    ("name", "heading"), [("solvent-recovery", "Cheapest agents"), ("wash-water", "Allocation")]
+)
+def test_sections_of_each_capability(name, heading, cli, tmp_path):
+    for suffix in ("html", "xlsx", "mat"):
+        assert cli("report", pt.example_path(name), "-o", tmp_path / f"r.{suffix}").status == 0
+    assert f"<caption>{heading}" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert heading in openpyxl.load_workbook(tmp_path / "r.xlsx").sheetnames

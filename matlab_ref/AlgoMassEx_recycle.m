@@ -1,0 +1,57 @@
+function varargout = AlgoMassEx_recycle(Sources, Sinks, Cfresh)
+    % ALGOMASSEX_RECYCLE Least fresh resource, least waste and the pinch in material recycle.
+    %   [Fresh, Waste, C_at_pinch] = AlgoMassEx_recycle(Sources, Sinks, Cfresh)
+    %   With no outputs it prints the three results.
+    %
+    %   Sources  one row [flow impurity] each, or []
+    %   Sinks    one row [flow impurity] each, with the most impurity accepted, or []
+    %   Cfresh   the impurity of the fresh supply; 0 if left out
+    %
+    %   C_at_pinch is the impurity of the cleanest pinch, or NaN if there is none.
+    %   Sinks that cannot be satisfied are an error.
+    %
+    %   Example:
+    %     [fresh, waste, c] = AlgoMassEx_recycle([40 100], [60 50], 0)   % 30, 10, 100
+    %
+    %   This function is pitoolbox's own.
+
+    if nargin < 3
+        Cfresh = 0;
+    end
+    sources = checked_rows(Sources, 'Sources', {'flow', 'impurity'}, [1 2]);
+    sinks = checked_rows(Sinks, 'Sinks', {'flow', 'impurity'}, [1 2]);
+    base = checked_scalar(Cfresh, 'Cfresh');
+    offered = sources(sources(:, 1) > 0, 2);
+    levels = unique([offered; sinks(sinks(:, 1) > 0, 2); base]);
+
+    % The flows must balance, and so must the impurity at every level.
+    fresh = max(sum(sinks(:, 1)) - sum(sources(:, 1)), 0);
+    for c = levels'
+        lack = room(sinks, c) - room(sources, c);
+        if c > base
+            fresh = max(fresh, lack / (c - base));
+        elseif lack > 1e-12 * room(sinks, c)
+            error('pitoolbox:infeasible', 'Sinks rows %s cannot be satisfied: lower Cfresh.', ...
+                  mat2str(find(sinks(:, 2) < c & sinks(:, 1) > 0)'));
+        end
+    end
+    waste = max(fresh + sum(sources(:, 1)) - sum(sinks(:, 1)), 0);
+
+    % At a pinch the sinks use all the room that the cleaner supplies have.
+    pinch_level = NaN;
+    for c = flipud(levels(2:end))'
+        if any(offered == c) && room([sources; fresh base], c) <= (1 + 1e-12) * room(sinks, c)
+            pinch_level = c;
+        end
+    end
+
+    varargout = deliver(nargout, {'Fresh', 'Waste', 'C_at_pinch'}, {fresh, waste, pinch_level});
+end
+
+function total = room(streams, level)
+    % The impurity that these streams could take up before they reach LEVEL.
+    total = 0;
+    for k = 1:size(streams, 1)
+        total = total + streams(k, 1) * max(level - streams(k, 2), 0);
+    end
+end

@@ -1,0 +1,1 @@
+"""Mass exchange and material recycle."""

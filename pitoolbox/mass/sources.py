@@ -1,0 +1,106 @@
+"""Sources and sinks of a material, and the recycle problem that they make."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pitoolbox.columns import Column, ColumnTable, Flags, Floats, Rows, Texts, name_pairs, number
+from pitoolbox.errors import InputError
+from pitoolbox.tables import Result, Table, summary
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class RecycleStreams(ColumnTable, Result):
+    """Sources, which offer a flow, and sinks, which need one.
+
+    Args:
+        flow: What a source offers or a sink needs.
+        impurity: What a source holds, or the most that a sink accepts.
+        kind: ``"source"`` or ``"sink"``.
+        name: A source and a sink may share one. A repeat on one side gets a number.
+    """
+
+    name: Texts
+    is_source: Flags
+    flow: Floats
+    impurity: Floats
+
+    def __init__(self, flow: Column, impurity: Column, kind: Column, *, name: Column = None):
+        rows = Rows(flow, name)
+        values = {}
+        for key, column in (("flow", flow), ("impurity", impurity)):
+            values[key] = rows.numbers(column, key, required=True)
+            rows.refuse(values[key] < 0, key, "is negative: give 0 or more")
+            rows.refuse(values[key] > 1e100, key, "is too large: give it in a larger unit")
+        source, sink = rows.sides(kind, "source", "sink")
+        rows.refuse(~source & ~sink, "kind", "is blank: write source or sink")
+        rows.default_names(source, ("SR", "SK"))
+        rows.number_repeats(source)
+        self._store(name=rows.name, is_source=source, **values)
+
+    def _data(self) -> dict[str, Any]:
+        kind = np.where(self.is_source, "source", "sink")
+        return {"name": self.name, "kind": kind, "flow": self.flow, "impurity": self.impurity}
+
+    def tables(self) -> list[Table]:
+        return [Table.of_columns("Sources and sinks", self._data())]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RecycleProblem(Result):
+    """A material recycle problem.
+
+    Args:
+        streams: The sources and sinks.
+        fresh_impurity: The impurity of the fresh supply.
+        forbidden: Pairs ``(source, sink)`` that may not be connected; ``"fresh"`` is a source.
+        flow_unit, composition_unit: Labels; they convert nothing.
+        notes, files: As for :class:`HeatProblem`.
+    """
+
+    streams: RecycleStreams
+    fresh_impurity: float = 0.0
+    _: KW_ONLY
+    forbidden: Sequence[tuple[str, str]] = ()
+    flow_unit: str | None = None
+    composition_unit: str | None = None
+    notes: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+
+    def __post_init__(self) -> None:
+        s = self.streams
+        if not isinstance(s, RecycleStreams) or not len(s):
+            raise InputError("give the streams as RecycleStreams(...), or use read_recycle()")
+        object.__setattr__(self, "fresh_impurity", number(self.fresh_impurity, "fresh_impurity"))
+        pairs: tuple[tuple[str, str], ...] = ()
+        if self.forbidden:
+            sides = {
+                "source": [*s.name[s.is_source], self.fresh_name],
+                "sink": s.name[~s.is_source],
+            }
+            pairs = name_pairs(self.forbidden, "forbidden", sides)
+        object.__setattr__(self, "forbidden", pairs)
+
+    @property
+    def fresh_name(self) -> str:
+        """What an allocation calls the fresh supply."""
+        return "(fresh)" if "fresh" in self.streams.name else "fresh"
+
+    @property
+    def waste_name(self) -> str:
+        """What an allocation calls the waste."""
+        return "(waste)" if "waste" in self.streams.name else "waste"
+
+    def _data(self) -> dict[str, Any]:
+        keys = ("fresh_impurity", "forbidden", "flow_unit", "composition_unit")
+        return {"streams": self.streams.to_dict()} | {key: getattr(self, key) for key in keys}
+
+    def tables(self) -> list[Table]:
+        rows = [
+            ("Fresh impurity", self.fresh_impurity, self.composition_unit),
+            *(("Forbidden", f"{source} to {sink}", None) for source, sink in self.forbidden),
+        ]
+        return [*self.streams.tables(), summary("Settings", rows)]

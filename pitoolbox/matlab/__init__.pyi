@@ -1,0 +1,3 @@
+from .heat import AlgoMassEx_heat as AlgoMassEx_heat
+from .mass import AlgoMassEx_mass as AlgoMassEx_mass
+from .mass import AlgoMassEx_recycle as AlgoMassEx_recycle

@@ -1,0 +1,9 @@
+from .composites import plot_composites as plot_composites
+from .composites import plot_grand_composite as plot_grand_composite
+from .intervals import plot_cascade as plot_cascade
+from .intervals import plot_intervals as plot_intervals
+from .mass import plot_allocation as plot_allocation
+from .mass import plot_mass as plot_mass
+from .mass import plot_recycle as plot_recycle
+from .style import save_figure as save_figure
+from .trends import plot_sweep as plot_sweep
