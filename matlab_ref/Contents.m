@@ -6,3 +6,5 @@
 %   AlgoMassEx_heat      - Least heating, least cooling and the pinch.
 %   AlgoMassEx_mass      - Excess lean capacity, external load and the pinch.
 %   AlgoMassEx_recycle   - Least fresh resource, least waste and the pinch.
+%   AlgoMassEx_utilities - The cheapest loads of several utilities.
+%   AlgoMassEx_area      - The area target, with or without crisscross.

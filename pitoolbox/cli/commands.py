@@ -50,6 +50,26 @@ def recycle(options: Namespace) -> int:
     return 0
 
 
+def cost(options: Namespace) -> int:
+    problem = _read(options, pt.read_heat)
+    with Progress() as progress:
+        result = pt.cost_target(
+            problem,
+            loads=dict(options.load) if options.load else None,
+            optimise=options.optimise,
+            crisscross=options.crisscross,
+            shifts=dict(options.shift or ()),
+            single_system=options.single_system,
+            progress=progress,
+        )
+    if result.trials:
+        write_plot(options, lambda plot: plot.plot_cost(result))
+    else:
+        write_plot(options, lambda plot: plot.plot_balanced(problem, loads=result.utility_loads))
+    emit(options, result)
+    return 0
+
+
 def report(options: Namespace) -> int:
     with Progress() as progress:
         pt.write_report(_read(options, pt.read_problem), options.output, progress=progress)

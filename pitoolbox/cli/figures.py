@@ -24,6 +24,7 @@ def target_figure(plot: Any, problem: "pt.HeatProblem", options: Namespace) -> A
         "apart": lambda: plot.plot_composites(problem, slide="apart", **turn),
         "overlap": lambda: plot.plot_composites(problem, slide="overlap", **turn),
         "grand": lambda: plot.plot_grand_composite(problem, **turn),
+        "balanced": lambda: plot.plot_balanced(problem, **turn),
         "intervals": lambda: plot.plot_intervals(problem),
         "cascade": lambda: plot.plot_cascade(problem),
         "sweep": lambda: plot.plot_sweep(pt.sweep(problem, options.sweep or None)),

@@ -1,8 +1,16 @@
 """The commands and their options."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
 
 from pitoolbox import __version__
+
+
+def _assignment(text: str) -> tuple[str, float]:
+    name, _, value = text.rpartition("=")
+    try:
+        return name, float(value)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r}: give a name and a number, as in HP=1500") from None
 
 
 def build_parser() -> ArgumentParser:
@@ -75,7 +83,7 @@ def build_parser() -> ArgumentParser:
             )
         return sub
 
-    figures = "composite shifted grand intervals cascade sweep apart overlap".split()
+    figures = "composite shifted grand balanced intervals cascade sweep apart overlap".split()
     sub = heat(solver("target", "least heating and cooling, and the pinches", *figures))
     sub.add_argument(
         "--upright",
@@ -92,6 +100,24 @@ def build_parser() -> ArgumentParser:
     sub.add_argument("--table", action="store_true", help="also print the interval table")
 
     recycle(solver("recycle", "least fresh and waste, and an allocation", "pinch", "allocation"))
+
+    sub = heat(solver("cost", "area, units and cost targets, and their trade-offs"))
+    sub.add_argument(
+        "--optimise",
+        "--optimize",
+        choices=("dt-min", "loads", "steps"),
+        help="find the best ΔTmin, or the best loads: at once, or in steps of one load at a time",
+    )
+    sub.add_argument("--crisscross", action="store_true", help="find the best shifts as well")
+    sub.add_argument("--single-system", action="store_true", help="count N − 1 units in all")
+    for flag, purpose in (("load", "fix a utility's load"), ("shift", "give a crisscross shift")):
+        sub.add_argument(
+            f"--{flag}",
+            type=_assignment,
+            action="append",
+            metavar="NAME=X",
+            help=f"{purpose}; may be repeated",
+        )
 
     sub = any_kind("report", "write the data, targets, tables and figures to one file")
     sub.add_argument("-o", "--output", required=True, metavar="FILE", help=".html, .xlsx or .mat")

@@ -1,5 +1,6 @@
 """Composite and grand composite curves, as data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ from pitoolbox.cascade import composite
 from pitoolbox.columns import Floats
 from pitoolbox.heat.problem import HeatProblem, checked
 from pitoolbox.heat.targets import heat_cascade
+from pitoolbox.heat.utilities import balanced, fixed_loads
 from pitoolbox.tables import Result, Table
 
 
@@ -41,6 +43,18 @@ class CompositeCurves(Result):
         return self.hot.tables() + self.cold.tables()
 
 
+def _composites(problem: HeatProblem, shifted: bool, offset: float) -> CompositeCurves:
+    s = problem.streams
+    shift = problem.shifts(s) if shifted else np.zeros(len(s))
+    start, end = s.supply + shift, s.target + shift
+    hot = composite(start, end, s.duty * s.is_hot)
+    heat, temperature = composite(start, end, s.duty * ~s.is_hot)
+    return CompositeCurves(
+        Curve("Hot composite curve", *hot),
+        Curve("Cold composite curve", heat + offset, temperature),
+    )
+
+
 def composite_curves(
     problem: HeatProblem, *, dt_min: float | None = None, shifted: bool = False
 ) -> CompositeCurves:
@@ -53,18 +67,22 @@ def composite_curves(
     array([    0., 25000., 65000., 83000.])
     """
     problem = checked(problem, dt_min)
-    s = problem.streams
-    shift = problem.shifts(s) if shifted else np.zeros(len(s))
-    start, end = s.supply + shift, s.target + shift
-    hot = composite(start, end, s.duty * s.is_hot)
-    heat, temperature = composite(start, end, s.duty * ~s.is_hot)
-    return CompositeCurves(
-        Curve("Hot composite curve", *hot),
-        Curve("Cold composite curve", heat + heat_cascade(problem).surplus, temperature),
-    )
+    return _composites(problem, shifted, heat_cascade(problem).surplus)
 
 
 def grand_composite(problem: HeatProblem, *, dt_min: float | None = None) -> Curve:
     """The heat that the cascade passes at each shifted temperature."""
     flows = heat_cascade(checked(problem, dt_min))
     return Curve("Grand composite curve", flows.flow[::-1], flows.levels[::-1])
+
+
+def balanced_composites(
+    problem: HeatProblem,
+    *,
+    dt_min: float | None = None,
+    loads: Mapping[str, float] | None = None,
+    shifted: bool = False,
+) -> CompositeCurves:
+    """The composite curves with the utilities in them, at the cheapest loads or at `loads`."""
+    problem = checked(problem, dt_min)
+    return _composites(balanced(problem, fixed_loads(problem, loads)), shifted, 0.0)

@@ -8,6 +8,7 @@ import numpy as np
 from pitoolbox.cascade import Cascade, cascade
 from pitoolbox.columns import groups
 from pitoolbox.heat.problem import HeatProblem, checked
+from pitoolbox.heat.utilities import UtilityPlacement, place_utilities
 from pitoolbox.tables import Result, Table, show, summary, tidy, titled
 
 
@@ -39,6 +40,18 @@ class Targets(Result):
     pinches: tuple[Pinch, ...]
     #: The targets of each zone on its own.
     zones: dict[str, "Targets"] = field(default_factory=dict)
+    #: The load of each utility, if the problem has any.
+    placement: UtilityPlacement | None = None
+
+    @property
+    def utility_loads(self) -> dict[str, float] | None:
+        """The load of each utility, by name."""
+        return None if self.placement is None else self.placement.loads
+
+    @property
+    def utility_cost(self) -> float | None:
+        """What the utilities cost a year."""
+        return None if self.placement is None else self.placement.cost
 
     @property
     def threshold(self) -> bool:
@@ -62,7 +75,7 @@ class Targets(Result):
         }
         if self.zones:
             data["zones"] = {name: zone._energy() for name, zone in self.zones.items()}
-        return data
+        return data | (self.placement.to_dict() if self.placement else {})
 
     def tables(self) -> list[Table]:
         problem, heat, degrees = self.problem, self.problem.heat_unit, self.problem.temperature_unit
@@ -89,7 +102,7 @@ class Targets(Result):
                 for name, zone in self.zones.items()
             ]
             tables.append(Table.of_rows("Each zone on its own", ["Zone", *headers], by_zone))
-        return tables
+        return tables + (self.placement.tables() if self.placement else [])
 
 
 def heat_cascade(problem: HeatProblem) -> Cascade:
@@ -149,7 +162,8 @@ def target(problem: HeatProblem, *, dt_min: float | None = None) -> Targets:
 
     and a pinch is where :math:`Q_H + S(T) = 0`. If either target is zero the problem is a
     threshold problem, and that end of the cascade is not a pinch. With only hot or only cold
-    streams, all their heat goes to one utility. Results are in the problem's units.
+    streams, all their heat goes to one utility. Results are in the problem's units. If it has
+    utilities, they are placed as by :func:`place_utilities`.
 
     The example is Table 1 of Al-Azri (2015):
 
@@ -160,4 +174,5 @@ def target(problem: HeatProblem, *, dt_min: float | None = None) -> Targets:
     (33000.0, 60000.0, (Pinch(hot=430.0, cold=420.0, shifted=425.0),))
     """
     problem = checked(problem, dt_min)
-    return replace(energy_targets(problem), zones=_zone_targets(problem))
+    placement = place_utilities(problem) if problem.utilities else None
+    return replace(energy_targets(problem), zones=_zone_targets(problem), placement=placement)

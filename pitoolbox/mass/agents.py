@@ -8,7 +8,7 @@ import numpy as np
 from pitoolbox.cascade import cascade, share_above
 from pitoolbox.columns import Flags
 from pitoolbox.errors import InfeasibleError, listing
-from pitoolbox.linear import minimise
+from pitoolbox.linear import Program
 from pitoolbox.mass.streams import MassProblem
 from pitoolbox.tables import Result, Table, show, summary, titled
 
@@ -53,12 +53,9 @@ def cheapest_agents(problem: MassProblem, used: Flags, priced: Flags) -> AgentFl
     rows = need > 1e-12
     found = None
     if short.max() <= 1e-10:
-        found = minimise(
-            s.price[priced] / span,
-            A_ub=-below[rows],
-            b_ub=-need[rows],
-            bounds=[(0, limit if limit < 1e15 else None) for limit in most],
-        )
+        program = Program(len(most), upper=most)
+        program.require(below[rows], need[rows])
+        found = program.minimise_in_turn([s.price[priced] / span, np.ones(len(most))])
     if found is None:
         level = process.levels[short.argmax()]
         names = s.name[used & s.is_rich & (np.minimum(start, end) < level)]

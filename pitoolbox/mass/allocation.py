@@ -6,7 +6,7 @@ import numpy as np
 
 from pitoolbox.columns import Floats
 from pitoolbox.errors import InfeasibleError, InputError, listing
-from pitoolbox.linear import minimise
+from pitoolbox.linear import Program
 from pitoolbox.mass.sources import RecycleProblem
 
 #: Up to this many possible connections, an integer program looks for the fewest.
@@ -68,11 +68,11 @@ def _nearest_neighbours(sides: _Sides) -> Flows:
     return {pair: flow for pair, flow in flows.items() if flow}
 
 
-class _Program:
+class _Pipes:
     """The balances, with each flow as a share of the most that its pipe could carry."""
 
     def __init__(self, problem: RecycleProblem, sides: _Sides) -> None:
-        from scipy.sparse import coo_array, vstack
+        from scipy.sparse import coo_array
 
         need, limit, level = sides.sinks.flow, sides.sinks.impurity, sides.impurity
         if len(level) * len(need) > MOST_CONSTRAINED:
@@ -96,60 +96,51 @@ class _Program:
         excess = (level[i] - limit[j]) * self.most
         size = np.zeros(len(need))
         np.maximum.at(size, j, np.abs(excess))
-        self.balances = {
-            "A_eq": rows(self.most / need[j], j, len(need)),
-            "b_eq": 1.0 * (need > 0),
-            "A_ub": vstack(
-                (
-                    rows(self.most / sides.offer[i], i, len(level)),
-                    rows(excess / np.where(size > 0, size, 1.0)[j], j, len(need)),
-                )
-            ),
-            "b_ub": np.append(np.ones(len(level)), np.zeros(len(need))),
-        }
+        self.needed, self.delivered = 1.0 * (need > 0), rows(self.most / need[j], j, len(need))
+        self.drawn = rows(self.most / sides.offer[i], i, len(level))
+        self.excess = rows(excess / np.where(size > 0, size, 1.0)[j], j, len(need))
         self.fresh = self.most * (i == len(level) - 1)
+
+    def _program(self, count: int, least: Any) -> Program:
+        program = Program(count, upper=1.0)
+        program.require(self.delivered, least, self.needed)
+        program.require(self.drawn, upper=1.0)
+        program.require(self.excess, upper=0.0)
+        return program
 
     def solve(self, allowed: Any = 1.0) -> Flows | None:
         """The flows that use the least fresh, in the `allowed` pipes."""
         if not len(self.most):
-            return None if self.balances["b_eq"].any() else {}
-        bounds = np.column_stack((0 * self.most, allowed + 0 * self.most))
-        if (shares := minimise(self.fresh, bounds=bounds, **self.balances)) is None:
+            return None if self.needed.any() else {}
+        program = self._program(len(self.most), self.needed)
+        program.bound(np.arange(len(self.most)), 0.0, allowed)
+        if (shares := program.minimise(self.fresh)) is None:
             return None
         used = np.flatnonzero(shares > 1e-12)
         return {(self.source[k], self.sink[k]): float(shares[k] * self.most[k]) for k in used}
 
     def fewest(self) -> Flows | None:
-        from scipy.optimize import milp
-        from scipy.sparse import eye_array, hstack
-
-        count, b = len(self.most), self.balances
-        limits = [
-            (hstack((b["A_eq"], 0 * b["A_eq"])), b["b_eq"], b["b_eq"]),
-            (hstack((b["A_ub"], 0 * b["A_ub"])), -np.inf, b["b_ub"]),
-            (hstack((eye_array(count), -eye_array(count))), -np.inf, 0),
-        ]
-        pipes = np.repeat([0, 1], count)
+        count = len(self.most)
+        program = self._program(2 * count, self.needed)
+        program.require(np.hstack((np.eye(count), -np.eye(count))), upper=0.0)
+        program.make_whole(np.arange(count, 2 * count))
         # A limit on nodes, unlike one on time, gives the same answer on every run.
-        options = {"node_limit": 200}
-        found = milp(pipes, constraints=limits, integrality=pipes, bounds=(0, 1), options=options)
-        return None if found.x is None else self.solve(found.x[count:].round())
+        program.set(mip_max_nodes=200)
+        found = program.minimise(np.repeat([0.0, 1.0], count))
+        return None if found is None else self.solve(found[count:].round())
 
     def starved(self) -> Any:
         """The sinks that go short when as much as possible is delivered."""
-        from scipy.sparse import vstack
-
-        b = self.balances
         if not len(self.most):
-            return b["b_eq"] > 0
-        both = {"A_ub": vstack((b["A_ub"], b["A_eq"])), "b_ub": np.append(b["b_ub"], b["b_eq"])}
-        return b["A_eq"] @ minimise(-b["A_eq"].sum(axis=0), **both) < b["b_eq"] - 1e-9
+            return self.needed > 0
+        shares = self._program(len(self.most), 0.0).minimise(-self.delivered.sum(axis=0))
+        return self.delivered @ shares < self.needed - 1e-9
 
 
 def least_fresh(problem: RecycleProblem) -> float:
     """The least fresh flow when some connections are forbidden."""
     sides = _Sides(problem, float(problem.streams.flow.sum()))
-    program = _Program(problem, sides)
+    program = _Pipes(problem, sides)
     if (flows := program.solve()) is None:
         raise InfeasibleError(
             f"with these connections forbidden, nothing can satisfy "
@@ -177,11 +168,11 @@ def allocate(problem: RecycleProblem, fresh: float) -> tuple[Connection, ...]:
     sides = _Sides(problem, fresh)
     if problem.forbidden:
         ample = _Sides(problem, float(problem.streams.flow.sum()))
-        flows = _Program(problem, ample).solve() or {}
+        flows = _Pipes(problem, ample).solve() or {}
     else:
         flows = _nearest_neighbours(sides)
     if len(sides.sinks) < len(flows) and len(sides.offer) * len(sides.sinks) <= MOST_SEARCHED:
-        fewer = _Program(problem, sides).fewest()
+        fewer = _Pipes(problem, sides).fewest()
         if fewer and len(fewer) < len(flows) and _holds(fewer, sides):
             flows = fewer
     left, found = sides.offer.copy(), []

@@ -7,3 +7,5 @@ from .mass import plot_mass as plot_mass
 from .mass import plot_recycle as plot_recycle
 from .style import save_figure as save_figure
 from .trends import plot_sweep as plot_sweep
+from .utilities import plot_balanced as plot_balanced
+from .utilities import plot_cost as plot_cost

@@ -1,19 +1,21 @@
 """Composite and grand composite curves."""
 
 import math
+from itertools import cycle
 from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from pitoolbox.cascade import cascade
+from pitoolbox.cascade import cascade, composite
 from pitoolbox.columns import Floats, number
 from pitoolbox.errors import InputError
 from pitoolbox.heat.curves import Curve, composite_curves, grand_composite
 from pitoolbox.heat.problem import HeatProblem, checked
 from pitoolbox.heat.targets import Targets, energy_targets
+from pitoolbox.heat.utilities import offered, place_utilities
 from pitoolbox.plot import style
-from pitoolbox.plot.style import amount, label
+from pitoolbox.plot.style import amount, label, literal
 
 Orientation = Literal["temperature", "heat"]
 
@@ -150,19 +152,37 @@ def plot_composites(
     return plane.finish(title, label("Heat", unit), label(scale, problem.temperature_unit))
 
 
+def _draw_utilities(plane: Plane, problem: HeatProblem) -> None:
+    """Each side's utilities as one profile from the pinch outwards, and a mark for each."""
+    u, placed = offered(problem), place_utilities(problem)
+    loads, shift = np.array(list(placed.loads.values())), problem.shifts(u)
+    start, end, marks = u.supply + shift, u.target + shift, cycle("sD^vPX*h")
+    for rows, sign, line in ((u.is_hot, 1, style.HOT_LINE), (~u.is_hot, -1, style.COLD_LINE)):
+        heat, level = composite(sign * start, sign * end, loads * rows)
+        plane.line(heat, sign * level, **line)
+        for k in np.flatnonzero(loads * rows):
+            middle = (start[k] + end[k]) / 2
+            flat = heat[np.abs(level - sign * middle) < 1e-9]
+            at = flat.mean() if len(flat) else np.interp(sign * middle, level, heat)
+            name = f" {literal(u.name[k])}, {amount(loads[k], problem.heat_unit)}"
+            plane.line([at], [middle], label=name, marker=next(marks), color=line["color"], ls="")
+
+
 def plot_grand_composite(
     problem: HeatProblem, *, upright: Orientation = "temperature", ax: Axes | None = None
 ) -> Axes:
-    """The grand composite curve."""
+    """The grand composite curve, with the utilities at their cheapest loads."""
     targets, curve = energy_targets(checked(problem)), grand_composite(problem)
     plane, unit = Plane(ax, upright), problem.heat_unit
     plane.line(curve.heat, curve.temperature, color=style.INK, linewidth=2, label="Process")
     plane.line([0, 0], curve.temperature[[0, -1]], color=style.FAINT, linewidth=1, zorder=1)
+    if problem.utilities:
+        _draw_utilities(plane, problem)
     for load, end, name, line in (
         (targets.hot_utility, -1, "Hot", style.HOT_LINE),
         (targets.cold_utility, 0, "Cold", style.COLD_LINE),
     ):
-        if load:
+        if load and not problem.utilities:
             name = f"{name} utility, {amount(load, unit)}"
             plane.line([0, load], curve.temperature[[end, end]], label=name, **line)
     levels = [pinch.shifted for pinch in targets.pinches]

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from pitoolbox.errors import InfeasibleError, InputError
+from pitoolbox.heat.area import area_target
 from pitoolbox.heat.curves import composite_curves, grand_composite
 from pitoolbox.heat.intervals import problem_table
 from pitoolbox.heat.problem import HeatProblem, checked
 from pitoolbox.heat.sweeps import sweep, usual_dt_mins
 from pitoolbox.heat.targets import target
+from pitoolbox.heat.tradeoff import cost_target
 from pitoolbox.mass.exchange import mass_targets
 from pitoolbox.mass.recycle import recycle_targets
 from pitoolbox.mass.sources import RecycleProblem
@@ -49,6 +52,24 @@ def _data_section(problem: HeatProblem | MassProblem | RecycleProblem) -> Sectio
     return Section("Data as understood", {"problem": problem}, remarks=problem.notes)
 
 
+def _utility_sections(problem: HeatProblem) -> list[Section]:
+    """As much as the data allow, and what is missing for the rest."""
+    section = Section("Utilities, area and cost")
+    section.figures["Balanced composite curves"] = lambda plot: plot.plot_balanced(problem)
+    sections = [section]
+    try:
+        section.results["area"] = area_target(problem)
+        if len(problem.streams) <= MOST_LABELLED:
+            loads = cost_target(problem, optimise="loads")
+            sections.append(Section("At the best utility loads", {"best_loads": loads}))
+            best = cost_target(problem, optimise="dt-min")
+            figure = {"Cost against ΔTmin": lambda plot: plot.plot_cost(best)}
+            sections.insert(1, Section("At the best ΔTmin", {"best_dt_min": best}, figure))
+    except (InputError, InfeasibleError) as reason:
+        section.remarks = (f"Some targets are left out, as {reason}.",)
+    return sections
+
+
 def _heat_sections(problem: HeatProblem) -> list[Section]:
     intervals = Section("Problem table", {"problem_table": problem_table(problem)})
     if len(problem.streams) <= MOST_LABELLED:
@@ -72,6 +93,7 @@ def _heat_sections(problem: HeatProblem) -> list[Section]:
             folded=True,
         ),
         intervals,
+        *(_utility_sections(problem) if problem.utilities else ()),
     ]
     if np.isnan(problem.streams.dt_cont).any() and len(problem.streams) <= 20_000:
         swept = sweep(problem, usual_dt_mins(problem))

@@ -48,3 +48,14 @@ def test_plot_option_keeps_names_as_text(suffix, start, cli, tmp_path):
     cli("target", table, "--dt-min", 5, "--plot", figure, "--figure", "intervals")
     assert figure.read_bytes().startswith(start)
     assert suffix != "svg" or all(t in figure.read_text() for t in ("$x^$", "&lt;script&gt;"))
+
+
+def test_utilities_and_costs(legible):
+    problem = pt.read_example("three-steam-levels")
+    names = legible(lambda: plot.plot_grand_composite(problem)).get_legend_handles_labels()[1]
+    assert {" HP, 212.5 kW", " MP, 75 kW", " LP, 62.5 kW", " CW, 700 kW"} <= set(names)
+    hot, cold = legible(lambda: plot.plot_balanced(problem)).lines
+    assert [line.get_xdata()[-1] for line in (hot, cold)] == pytest.approx([1900, 1900])
+    for way in ("dt-min", "steps"):
+        found = pt.cost_target(problem, optimise=way)
+        legible(lambda found=found: plot.plot_cost(found))

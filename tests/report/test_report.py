@@ -88,7 +88,12 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::pitoolbox.PinchWarning")
 @pytest.mark.parametrize(
-    ("name", "heading"), [("solvent-recovery", "Cheapest agents"), ("wash-water", "Allocation")]
+    ("name", "heading"),
+    [
+        ("solvent-recovery", "Cheapest agents"),
+        ("wash-water", "Allocation"),
+        ("three-steam-levels", "Area and cost targets"),
+    ],
 )
 def test_sections_of_each_capability(name, heading, cli, tmp_path):
     for suffix in ("html", "xlsx", "mat"):

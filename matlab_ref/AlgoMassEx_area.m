@@ -1,0 +1,91 @@
+function varargout = AlgoMassEx_area(Hs, Cs, HU, CU)
+    % ALGOMASSEX_AREA The area target of the balanced composite curves.
+    %   [Area, Closest_approach] = AlgoMassEx_area(Hs, Cs, HU, CU)
+    %   With no outputs it prints the two results.
+    %
+    %   Hs, Cs  hot and cold streams, one row [mCp Ts Tt h] each, or []
+    %   HU, CU  hot and cold utilities, one row [load Ts Tt h] each, or []. Their
+    %           loads must close the energy balance
+    %
+    %   Heat passes vertically between the curves. A fifth column gives crisscross
+    %   shifts: a positive one moves a hot row down, or a cold row up, while the
+    %   curves are built, and each pair's area is taken at its real difference.
+    %
+    %   Example:
+    %     [area, approach] = AlgoMassEx_area([1 100 50 2], [], [], [50 40 90 2])   % 5, 10
+    %
+    %   This function is pitoolbox's own.
+
+    [streams, gives] = both_sides(Hs, Cs, {'Hs', 'Cs'}, {'mCp', 'Ts', 'Tt', 'h', 'shift'}, 0);
+    [utilities, heats] = both_sides(HU, CU, {'HU', 'CU'}, {'load', 'Ts', 'Tt', 'h', 'shift'}, 0);
+    streams(:, 1) = streams(:, 1) .* abs(streams(:, 2) - streams(:, 3));
+    data = [streams; utilities];
+    side = [gives; heats];
+    total = sum(data(:, 1));
+    if total == 0 || abs(side' * data(:, 1)) > 1e-7 * total
+        error('pitoolbox:input', 'The loads do not balance: correct the first column of HU or CU.');
+    end
+    hot = data(side > 0, :);
+    cold = data(side < 0, :);
+    [hot_curve, hot_shares] = composite(hot, -hot(:, 5));
+    [cold_curve, cold_shares] = composite(cold, cold(:, 5));
+
+    % Cut at every corner of either curve. In each slice, every hot row meets every cold row.
+    edges = unique([0; hot_curve(:, 2); cold_curve(:, 2)]);
+    edges = min(edges, min(hot_curve(end, 2), cold_curve(end, 2)));
+    area = 0;
+    closest = Inf;
+    for k = find(diff(edges) > 1e-10 * total)'
+        slice = edges(k:k + 1)';
+        [hot_ends, given] = within(hot_curve, hot_shares, slice);
+        [cold_ends, taken] = within(cold_curve, cold_shares, slice);
+        for i = find(given > 0)
+            for j = find(taken > 0)
+                gap = hot_ends - cold_ends + hot(i, 5) + cold(j, 5);
+                if min(gap) <= 1e-7
+                    error('pitoolbox:infeasible', ...
+                          'The curves touch or cross near %g: use more utility.', hot_ends(1));
+                end
+                heat = diff(slice) * given(i) * taken(j);
+                area = area + heat * (1 / hot(i, 4) + 1 / cold(j, 4)) / log_mean(gap(1), gap(2));
+                closest = min([closest gap]);
+            end
+        end
+    end
+
+    varargout = deliver(nargout, {'Area', 'Closest_approach'}, {area, closest});
+end
+
+function [curve, shares] = composite(data, shift)
+    % The straight pieces [Q_from Q_to T_from T_to] of a curve, and each row's share of each.
+    low = min(data(:, 2:3), [], 2) + shift;
+    high = max(data(:, 2:3), [], 2) + shift;
+    levels = repelem(unique([low; high]), 2, 1);
+    curve = zeros(0, 4);
+    shares = zeros(0, size(data, 1));
+    so_far = 0;
+    for n = 1:numel(levels) - 1
+        from = levels(n);
+        to = levels(n + 1);
+        if from == to
+            heat = data(:, 1) .* (low == from & high == from);
+        else
+            heat = zeros(size(low));
+            spans = low <= from & high >= to;
+            heat(spans) = data(spans, 1) * (to - from) ./ (high(spans) - low(spans));
+        end
+        if sum(heat) > 0
+            curve(end + 1, :) = [so_far, so_far + sum(heat), from, to]; %#ok<AGROW>
+            shares(end + 1, :) = heat' / sum(heat); %#ok<AGROW>
+            so_far = curve(end, 2);
+        end
+    end
+end
+
+function [temperatures, share] = within(curve, shares, slice)
+    % A curve's temperatures at both ends of a slice, and each row's share of the slice.
+    n = find(curve(:, 2) > mean(slice), 1);
+    along = (slice - curve(n, 1)) / (curve(n, 2) - curve(n, 1));
+    temperatures = curve(n, 3) + along * (curve(n, 4) - curve(n, 3));
+    share = shares(n, :);
+end

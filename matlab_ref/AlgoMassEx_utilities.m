@@ -1,0 +1,71 @@
+function varargout = AlgoMassEx_utilities(Hs, Cs, Tmin, HU, CU)
+    % ALGOMASSEX_UTILITIES The cheapest loads of several hot and cold utilities.
+    %   [Hot_loads, Cold_loads, Cost] = AlgoMassEx_utilities(Hs, Cs, Tmin, HU, CU)
+    %   With no outputs it prints the three results.
+    %
+    %   Hs, Cs  hot and cold streams, one row [mCp Ts Tt] each, or []
+    %   Tmin    the least temperature difference
+    %   HU, CU  hot and cold utilities, one row [price Ts Tt] each, or []. A fourth
+    %           column gives each its own share of the approach, in place of Tmin/2
+    %
+    %   A utility's load is spread evenly from Ts to Tt. Among equal costs, the least
+    %   heat is bought, and as much of it as possible from the mildest utility.
+    %
+    %   Example:
+    %     AlgoMassEx_utilities([], [2 50 150], 10, [8 200 200; 3 120 120], [])   % 80 and 120
+    %
+    %   This function is pitoolbox's own.
+
+    half = checked_scalar(Tmin, 'Tmin') / 2;
+    [streams, gives] = both_sides(Hs, Cs, {'Hs', 'Cs'}, {'mCp', 'Ts', 'Tt'});
+    [utilities, heats] = both_sides(HU, CU, {'HU', 'CU'}, {'price', 'Ts', 'Tt', 'dTcont'}, half);
+    duty = streams(:, 1) .* abs(streams(:, 2) - streams(:, 3));
+
+    % Shift every end. Rounding makes ends that should meet do so.
+    ends = [streams(:, 2:3); utilities(:, 2:3)];
+    shift = -[gives * half; heats .* utilities(:, 4)];
+    ends = round((ends + [shift shift]) * 1e8) / 1e8;
+    count = size(streams, 1);
+
+    % The heat that passes down just above and just below each level is linear in the loads.
+    process = [];
+    effect = [];
+    for level = sort(unique(ends(:)), 'descend')'
+        for below = [false true]
+            share = share_above(ends, level, below);
+            process = [process; sum(gives .* duty .* share(1:count))]; %#ok<AGROW>
+            effect = [effect; (heats .* share(count + 1:end))']; %#ok<AGROW>
+        end
+    end
+
+    % None of it may be negative, and nothing may be left at the bottom.
+    n = size(utilities, 1);
+    bounds = numel(process);
+    balances = [effect, -eye(bounds, bounds - 1)];
+    [~, extreme] = sortrows([-heats, -heats .* (utilities(:, 2) + utilities(:, 3))]);
+    each = eye(n);
+    aims = [utilities(:, 1)'; ones(1, n); each(extreme, :)];
+    total = sum(duty);
+    x = simplex([aims, zeros(n + 2, bounds - 1)], balances, -process / total);
+    if isempty(x)
+        error('pitoolbox:infeasible', 'The utilities cannot do the job: add one, or lower Tmin.');
+    end
+    loads = x(1:n) * total;
+
+    varargout = deliver(nargout, {'Hot_loads', 'Cold_loads', 'Cost'}, ...
+                        {loads(heats > 0), loads(heats < 0), utilities(:, 1)' * loads});
+end
+
+function share = share_above(ends, level, below)
+    % The share of each row's heat above LEVEL. A phase change at LEVEL counts only BELOW it.
+    share = zeros(size(ends, 1), 1);
+    for k = 1:size(ends, 1)
+        high = max(ends(k, :));
+        low = min(ends(k, :));
+        if high > low
+            share(k) = min(max((high - level) / (high - low), 0), 1);
+        else
+            share(k) = high > level || (high == level && below);
+        end
+    end
+end
