@@ -8,3 +8,4 @@
 %   AlgoMassEx_recycle   - Least fresh resource, least waste and the pinch.
 %   AlgoMassEx_utilities - The cheapest loads of several utilities.
 %   AlgoMassEx_area      - The area target, with or without crisscross.
+%   AlgoMassEx_network   - The temperatures, approaches and areas of a network.

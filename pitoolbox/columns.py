@@ -194,7 +194,10 @@ def distinct(names: list[str], taken: Iterable[str] = ()) -> list[str]:
 
 
 def name_pairs(pairs: Any, what: str, sides: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
-    """Pairs of names, each with one from the first of `sides` and one from the second."""
+    """Pairs of names, each with one from the first of `sides` and one from the second.
+
+    A side that is ``None`` takes any name.
+    """
     form = f"give a list of pairs, each [{', '.join(sides)}]"
     if isinstance(pairs, str) or not np.iterable(pairs):
         raise InputError(f"{what} is {pairs!r}: {form}")
@@ -203,7 +206,7 @@ def name_pairs(pairs: Any, what: str, sides: Mapping[str, Any]) -> tuple[tuple[s
         if not isinstance(pair, list | tuple) or len(pair) != 2:
             raise InputError(f"{what} holds {pair!r}: {form}")
         for name, (side, known) in zip(map(str, pair), sides.items(), strict=True):
-            if name not in known:
+            if known is not None and name not in known:
                 raise InputError(
                     f"{what} {list(pair)}: no {side} is called {name!r}: use {listing(known)}"
                 )

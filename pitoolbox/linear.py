@@ -1,7 +1,7 @@
 """Linear and integer programs, on HiGHS. Scale rows and columns to about one first."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -46,10 +46,28 @@ class Program:
     def make_whole(self, columns: Any) -> None:
         self.highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
 
-    def minimise(self, cost: Floats) -> Floats | None:
+    def fix_whole(self, columns: Any, values: Floats) -> None:
+        """Fix the whole columns, which leaves a linear program with no limit on its time."""
+        self.highs.changeColsIntegrality(len(columns), columns, np.zeros(len(columns), np.uint8))
+        self.bound(columns, values, values)
+        self.set(time_limit=math.inf)
+
+    def stop_when(self, enough: Callable[[float], bool]) -> None:
+        """Have branch and bound ask `enough`, with its lower bound, whether to stop."""
+        self.highs.cbMipInterrupt.subscribe(
+            lambda event: event.interrupt(enough(event.data_out.mip_dual_bound))
+        )
+
+    @property
+    def proved_bound(self) -> float:
+        return float(self.highs.getInfo().mip_dual_bound)
+
+    def minimise(self, cost: Floats, start: tuple[Any, Floats] | None = None) -> Floats | None:
         """The best point found, which is a vertex if no column is whole, or else ``None``."""
         scaled = cost / (np.abs(cost).max(initial=0) or 1.0)
         self.highs.changeColsCost(self.count, np.arange(self.count), scaled)
+        if start is not None:
+            self.highs.setSolution(len(start[0]), *start)
         self.highs.run()
         if self.status in ("Unknown", "Notset", "SolveError", "UnboundedOrInfeasible"):
             self.highs.clearSolver()

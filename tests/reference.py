@@ -2,6 +2,7 @@
 
 import json
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -84,3 +85,34 @@ def random_recycle(seed):
     rng = np.random.default_rng(seed)
     sources, sinks = (rng.integers([1, 0], [6, 8], (rng.integers(k, 5), 2)) for k in (2, 1))
     return sources, sinks, int(rng.choice([0, 0, 1, 3]))
+
+
+def random_plant(seed, **options):
+    """Segments and phase changes and, for some seeds, own contributions or utilities."""
+    from pitoolbox import HeatProblem, Streams, Utilities
+
+    rng, rows = np.random.default_rng(seed), []
+    for k in range(rng.integers(2, 8)):
+        kind, step = ("hot", "cold")[k % 2], (10, 7.3)[seed % 2]
+        ends = np.sort(rng.choice(20, rng.choice([1, 2, 2, 2, 3, 4]))) * step + 40
+        ends = np.repeat(ends, 2) if len(ends) == 1 else ends[:: -1 if kind == "hot" else 1]
+        for supply, target in pairwise(ends):
+            duty = rng.integers(1, 6) * (abs(supply - target) or 30)
+            own = rng.integers(1, 9) if seed % 5 == 0 else None
+            row = {"name": f"{kind}{k}", "kind": kind, "supply": supply, "target": target}
+            rows.append(row | {"duty": duty, "dt_cont": own, "h": rng.uniform(0.3, 2)})
+    if seed % 3 == 0:
+        options["utilities"] = Utilities(
+            [300, 170, 120, 5, 60],
+            [300, 130, 120, 15, 60],
+            [100, 60, 40, 10, 2],
+            kind=["hot"] * 3 + ["cold"] * 2,
+            h=2,
+        )
+    return HeatProblem(Streams.from_rows(rows), 10, **options)
+
+
+def example_network(name, file="network.json"):
+    from pitoolbox import example_path, read_example, read_network
+
+    return read_example(name), read_network(example_path(name).with_name(file))

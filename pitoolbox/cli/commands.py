@@ -5,12 +5,15 @@ from collections.abc import Callable
 from typing import TypeVar
 
 import pitoolbox as pt
-from pitoolbox.cli.figures import target_figure, write_plot
+from pitoolbox.cli.figures import network_figure, target_figure, write_plot
 from pitoolbox.cli.output import Progress, emit, prepare, print_json, wrote
 from pitoolbox.tables import Result, Table
 
 Problem = TypeVar("Problem")
-_READING = "columns sheet decimal dt_min utilities hours_per_year reversed fresh_impurity forbidden"
+_READING = (
+    "columns sheet decimal dt_min utilities hours_per_year reversed fresh_impurity forbidden "
+    "required min_duty max_distance"
+)
 
 
 def _read(options: Namespace, reader: Callable[..., Problem]) -> Problem:
@@ -70,16 +73,73 @@ def cost(options: Namespace) -> int:
     return 0
 
 
+def matches(options: Namespace) -> int:
+    problem = _read(options, pt.read_heat)
+    with Progress() as progress:
+        result = pt.fewest_matches(problem, time_limit=options.time_limit, progress=progress)
+    emit(options, result)
+    return 0
+
+
+def _network(options: Namespace) -> "pt.Network | None":
+    """The network that was named. ``--dt-min`` overrides its least approach too."""
+    if not options.network:
+        return None
+    network = pt.read_network(options.network)
+    if options.dt_min is None:
+        return network
+    return pt.Network(network.exchangers, network.paths, files=network.files)
+
+
+def _rated(options: Namespace, result: "pt.Rating") -> int:
+    if output := vars(options).get("output"):
+        pt.write_network(result.network, output)
+    write_plot(options, lambda plot: network_figure(plot, result, options))
+    emit(options, result)
+    if not options.json:
+        if isinstance(result, pt.Design) and vars(options).get("explain", True):
+            print(f"\n{result.explain()}")
+        if output:
+            print(f"\nWrote {output}")
+    return 0 if result.feasible else 1
+
+
+def design(options: Namespace) -> int:
+    problem = _read(options, pt.read_heat)
+    with Progress() as progress:
+        result = pt.pinch_design(
+            problem, seed=options.seed, time_limit=options.time_limit, progress=progress
+        )
+    return _rated(options, result)
+
+
+def check(options: Namespace) -> int:
+    problem, network = _read(options, pt.read_heat), pt.read_network(options.network)
+    return _rated(options, pt.check_network(problem, network, dt_min=options.dt_min))
+
+
+def relax(options: Namespace) -> int:
+    problem, network = _read(options, pt.read_heat), _network(options)
+    assert network is not None
+    return _rated(options, pt.relax(problem, network, remove=options.remove))
+
+
 def report(options: Namespace) -> int:
     with Progress() as progress:
-        pt.write_report(_read(options, pt.read_problem), options.output, progress=progress)
+        problem = _read(options, pt.read_problem)
+        pt.write_report(problem, options.output, network=_network(options), progress=progress)
     wrote(options, "report", options.output)
     return 0
 
 
 def crosscheck(options: Namespace) -> int:
     problem = _read(options, pt.read_problem)
-    result = pt.crosscheck(problem, reference=options.reference, time_limit=options.time_limit)
+    result = pt.crosscheck(
+        problem,
+        network=_network(options),
+        reference=options.reference,
+        time_limit=options.time_limit,
+    )
     emit(options, result)
     return 0 if result.agree else 1
 

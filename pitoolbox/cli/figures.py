@@ -30,3 +30,9 @@ def target_figure(plot: Any, problem: "pt.HeatProblem", options: Namespace) -> A
         "sweep": lambda: plot.plot_sweep(pt.sweep(problem, options.sweep or None)),
     }
     return drawings[options.figure]()
+
+
+def network_figure(plot: Any, rating: "pt.Rating", options: Namespace) -> Any:
+    if options.exchanger:
+        return plot.plot_exchanger(rating, options.exchanger)
+    return plot.plot_grid(rating)

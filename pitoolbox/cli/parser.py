@@ -70,13 +70,39 @@ def build_parser() -> ArgumentParser:
         )
         return sub
 
-    def any_kind(name: str, purpose: str) -> ArgumentParser:
-        return recycle(mass(heat(command(name, purpose))))
+    def limits(sub: ArgumentParser) -> ArgumentParser:
+        sub.add_argument(
+            "--require",
+            nargs=2,
+            action="append",
+            dest="required",
+            metavar=("HOT", "COLD"),
+            help="a match that must be made; may be repeated",
+        )
+        sub.add_argument("--min-duty", type=float, metavar="X", help="the least duty of a match")
+        sub.add_argument(
+            "--max-distance", type=float, metavar="X", help="the greatest distance of a match"
+        )
+        return sub
 
-    def solver(name: str, purpose: str, *figures: str) -> ArgumentParser:
+    def constrained(name: str, purpose: str, *figures: str, plots: bool = True) -> ArgumentParser:
+        return limits(forbid(heat(solver(name, purpose, *figures, plots=plots))))
+
+    def networked(name: str, purpose: str) -> ArgumentParser:
+        sub = constrained(name, purpose)
+        sub.add_argument("--exchanger", metavar="NAME", help="plot this unit, not the grid diagram")
+        return sub
+
+    def any_kind(name: str, purpose: str) -> ArgumentParser:
+        sub = limits(recycle(mass(heat(command(name, purpose)))))
+        sub.add_argument("--network", metavar="FILE", help="a network file to include")
+        return sub
+
+    def solver(name: str, purpose: str, *figures: str, plots: bool = True) -> ArgumentParser:
         sub = command(name, purpose)
         sub.add_argument("--save", metavar="FILE", help="save the result as .mat, .xlsx or .json")
-        sub.add_argument("--plot", metavar="FILE", help="write a figure as .png, .svg or .pdf")
+        if plots:
+            sub.add_argument("--plot", metavar="FILE", help="write a figure as .png, .svg or .pdf")
         if figures:
             sub.add_argument(
                 "--figure", choices=figures, default=figures[0], help=f"what to plot ({figures[0]})"
@@ -84,7 +110,7 @@ def build_parser() -> ArgumentParser:
         return sub
 
     figures = "composite shifted grand balanced intervals cascade sweep apart overlap".split()
-    sub = heat(solver("target", "least heating and cooling, and the pinches", *figures))
+    sub = constrained("target", "least heating and cooling, and the pinches", *figures)
     sub.add_argument(
         "--upright",
         choices=("temperature", "heat"),
@@ -118,6 +144,35 @@ def build_parser() -> ArgumentParser:
             metavar="NAME=X",
             help=f"{purpose}; may be repeated",
         )
+
+    sub = constrained(
+        "matches", "the fewest hot-cold matches at the least utility cost", plots=False
+    )
+    sub.add_argument(
+        "--time-limit", type=float, default=60.0, metavar="S", help="seconds to search (60)"
+    )
+
+    sub = networked("design", "design a heat exchanger network")
+    sub.add_argument(
+        "--method",
+        choices=("pinch", "min-cost"),
+        default="pinch",
+        help="for the most recovery, or for the lowest annual cost (pinch)",
+    )
+    sub.add_argument("-o", "--output", metavar="NETWORK.json", help="write the network here")
+    sub.add_argument(
+        "--time-limit", type=float, metavar="S", help="seconds to search (min-cost: 60)"
+    )
+    sub.add_argument("--seed", type=int, default=0, metavar="N", help="for the random choices (0)")
+    sub.add_argument("--explain", action="store_true", help="also tell each step in words")
+
+    sub = networked("check", "rate a network, and say why it misses its targets")
+    sub.add_argument("network", metavar="NETWORK.json", help="the network file")
+
+    sub = networked("relax", "trade a small unit for some energy, by a loop and a path")
+    sub.add_argument("network", metavar="NETWORK.json", help="the network file")
+    sub.add_argument("--remove", metavar="NAME", help="the unit (the one that costs least)")
+    sub.add_argument("-o", "--output", metavar="FILE", help="write the new network here")
 
     sub = any_kind("report", "write the data, targets, tables and figures to one file")
     sub.add_argument("-o", "--output", required=True, metavar="FILE", help=".html, .xlsx or .mat")

@@ -233,6 +233,7 @@ def area_target(
     (4698.0, 9)
     """
     problem = checked(problem, dt_min)
+    problem.warn_of_constraints("the area target")
     values = fixed_loads(problem, loads)
     model = AreaModel(problem, single_system, values > 0)
     layout = model.layout(model.shifts(shifts))

@@ -1,13 +1,14 @@
 """A heat integration problem: streams, the least approach, utilities and costs."""
 
-from dataclasses import KW_ONLY, asdict, dataclass, replace
+from dataclasses import KW_ONLY, asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from pitoolbox.columns import Floats, number
-from pitoolbox.errors import InputError
+from pitoolbox.errors import InputError, warn
+from pitoolbox.heat.constraints import MatchConstraints
 from pitoolbox.heat.streams import Streams, Utilities
 from pitoolbox.tables import Result, Table, summary
 
@@ -47,6 +48,7 @@ class HeatProblem(Result):
         dt_min: The least approach. A row with no ``dt_cont`` of its own contributes half.
         utilities: The utilities on offer, if their loads are wanted.
         exchanger_cost: The cost law, for cost targets and designs.
+        constraints: Limits on matches, for targets, matches and designs.
         heat_unit, temperature_unit, area_unit: Labels for tables and figures; they convert nothing.
         notes: What the reader understood of the input.
         files: The files that were read, which no output may replace.
@@ -57,6 +59,7 @@ class HeatProblem(Result):
     _: KW_ONLY
     utilities: Utilities | None = None
     exchanger_cost: ExchangerCost | None = None
+    constraints: MatchConstraints = field(default_factory=MatchConstraints)
     heat_unit: str | None = None
     temperature_unit: str | None = None
     area_unit: str | None = None
@@ -70,12 +73,19 @@ class HeatProblem(Result):
             raise InputError("no stream has a heat load: give at least one a cp or a duty")
         if self.dt_min is not None:
             object.__setattr__(self, "dt_min", number(self.dt_min, "dt_min"))
+        if not isinstance(self.constraints, MatchConstraints):
+            raise InputError("give the constraints as MatchConstraints(...)")
         if self.utilities is not None and not len(self.utilities):
             object.__setattr__(self, "utilities", None)
 
     def at(self, dt_min: float | None) -> "HeatProblem":
         """The same problem at another ΔTmin, or as it is for ``None``."""
         return self if dt_min is None else replace(self, dt_min=dt_min)
+
+    def warn_of_constraints(self, what: str) -> None:
+        """Say that a calculation lets every stream meet every other."""
+        if self.constraints:
+            warn(f"{what} takes no account of the constraints on matches", 3)
 
     def contributions(self, table: Streams | Utilities) -> Floats:
         """Each row's share of the least approach."""
@@ -104,17 +114,23 @@ class HeatProblem(Result):
             "dt_min": self.dt_min,
             "utilities": self.utilities.to_dict() if self.utilities else None,
             "exchanger_cost": asdict(self.exchanger_cost) if self.exchanger_cost else None,
+            "constraints": asdict(self.constraints),
             "heat_unit": self.heat_unit,
             "temperature_unit": self.temperature_unit,
         }
 
     def tables(self) -> list[Table]:
         law = asdict(self.exchanger_cost) if self.exchanger_cost else {}
+        limits = self.constraints
         settings = [
             ("ΔTmin", self.dt_min, self.difference_unit),
             ("Temperatures in", self.temperature_unit, None),
             ("Heat in", self.heat_unit, None),
             *((f"Exchanger cost: {key}", value, None) for key, value in law.items()),
+            *(("Forbidden match", " with ".join(map(str, p)), None) for p in limits.forbidden),
+            *(("Required match", " with ".join(map(str, p)), None) for p in limits.required),
+            ("Least duty of a match", limits.min_duty or None, self.heat_unit),
+            ("Greatest distance", limits.max_distance, None),
         ]
         given = [row for row in settings if row[1] is not None]
         return [

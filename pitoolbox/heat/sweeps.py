@@ -101,6 +101,7 @@ def sweep(problem: HeatProblem, dt_min: Iterable[float] | None = None) -> Sweep:
     array([30000., 33000., 36000.])
     """
     problem = checked(problem)
+    problem.warn_of_constraints("the sweep")
     if dt_min is not None and not np.iterable(dt_min):
         raise InputError(f"dt_min is {dt_min!r}: give a list of values to sweep")
     values = [number(v, "dt_min") for v in (usual_dt_mins(problem) if dt_min is None else dt_min)]

@@ -7,8 +7,10 @@ import numpy as np
 
 from pitoolbox.cascade import Cascade, cascade
 from pitoolbox.columns import groups
+from pitoolbox.heat.parties import Parties
 from pitoolbox.heat.problem import HeatProblem, checked
-from pitoolbox.heat.utilities import UtilityPlacement, place_utilities
+from pitoolbox.heat.transshipment import utility_loads
+from pitoolbox.heat.utilities import UtilityPlacement, place_utilities, placement_of
 from pitoolbox.tables import Result, Table, show, summary, tidy, titled
 
 
@@ -42,6 +44,8 @@ class Targets(Result):
     zones: dict[str, "Targets"] = field(default_factory=dict)
     #: The load of each utility, if the problem has any.
     placement: UtilityPlacement | None = None
+    #: The heating, and as much cooling, that constraints on matches add. The targets include it.
+    constraint_penalty: float = 0.0
 
     @property
     def utility_loads(self) -> dict[str, float] | None:
@@ -73,6 +77,8 @@ class Targets(Result):
             "heat_unit": self.problem.heat_unit,
             "temperature_unit": self.problem.temperature_unit,
         }
+        if self.problem.constraints:
+            data["constraint_penalty"] = self.constraint_penalty
         if self.zones:
             data["zones"] = {name: zone._energy() for name, zone in self.zones.items()}
         return data | (self.placement.to_dict() if self.placement else {})
@@ -91,6 +97,8 @@ class Targets(Result):
             rows.append(("Pinch", "none", None))
         if self.threshold:
             rows.append(("Threshold problem", True, None))
+        if problem.constraints:
+            rows.append(("Heating added by the constraints", self.constraint_penalty, heat))
         title = "Energy targets"
         if problem.dt_min is not None:
             title += f" at ΔTmin = {show(problem.dt_min)} {problem.difference_unit or ''}".rstrip()
@@ -152,6 +160,20 @@ def _zone_targets(problem: HeatProblem) -> dict[str, Targets]:
     }
 
 
+def _constrained(free: Targets) -> Targets:
+    problem = free.problem
+    loads, penalty = utility_loads(problem, Parties(problem))
+    return replace(
+        free,
+        hot_utility=free.hot_utility + penalty,
+        cold_utility=free.cold_utility + penalty,
+        heat_recovery=max(free.heat_recovery - penalty, 0.0),
+        pinches=() if penalty else free.pinches,
+        placement=placement_of(problem, loads) if problem.utilities else None,
+        constraint_penalty=penalty,
+    )
+
+
 def target(problem: HeatProblem, *, dt_min: float | None = None) -> Targets:
     r"""The least heating and cooling that a set of streams needs, and its pinches.
 
@@ -163,7 +185,8 @@ def target(problem: HeatProblem, *, dt_min: float | None = None) -> Targets:
     and a pinch is where :math:`Q_H + S(T) = 0`. If either target is zero the problem is a
     threshold problem, and that end of the cascade is not a pinch. With only hot or only cold
     streams, all their heat goes to one utility. Results are in the problem's units. If it has
-    utilities, they are placed as by :func:`place_utilities`.
+    utilities, they are placed as by :func:`place_utilities`. Constraints on matches may raise
+    the targets of the whole, which then has no pinch; zones are targeted without them.
 
     The example is Table 1 of Al-Azri (2015):
 
@@ -174,5 +197,7 @@ def target(problem: HeatProblem, *, dt_min: float | None = None) -> Targets:
     (33000.0, 60000.0, (Pinch(hot=430.0, cold=420.0, shifted=425.0),))
     """
     problem = checked(problem, dt_min)
-    placement = place_utilities(problem) if problem.utilities else None
-    return replace(energy_targets(problem), zones=_zone_targets(problem), placement=placement)
+    found = replace(energy_targets(problem), zones=_zone_targets(problem))
+    if problem.constraints:
+        return _constrained(found)
+    return replace(found, placement=place_utilities(problem)) if problem.utilities else found

@@ -119,6 +119,7 @@ def cost_target(
         raise InputError(f"optimise is {optimise!r}: give 'dt-min', 'loads' or 'steps'")
     if loads is not None and optimise in ("dt-min", "loads"):
         raise InputError("fixed loads leave nothing to optimise: give loads or optimise, not both")
+    problem.warn_of_constraints("the cost target")
     require_costs(problem, bool(optimise) or loads is None)
     start = fixed_loads(problem, loads) if optimise in (None, "steps") else None
     model = AreaModel(problem, single_system, True if optimise or start is None else start > 0)

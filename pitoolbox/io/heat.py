@@ -1,11 +1,14 @@
 """Read a heat problem."""
 
-from dataclasses import fields
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
 from pitoolbox.columns import number
 from pitoolbox.errors import InputError, warn
+from pitoolbox.heat.constraints import MatchConstraints
 from pitoolbox.heat.problem import ExchangerCost, HeatProblem
 from pitoolbox.heat.streams import Utilities
 from pitoolbox.io.case import Case, input_files, open_case, refuse_unknown
@@ -24,6 +27,16 @@ def _cost_law(case: Case) -> ExchangerCost | None:
         return ExchangerCost(**law)
     except InputError as error:
         raise case.fault(error) from None
+
+
+def _constraints(case: Case, **given: Any) -> MatchConstraints:
+    limits = case.get("constraints") or {}
+    refuse_unknown(limits, list(given), f"{case.path}, [constraints]")
+    try:
+        written = MatchConstraints(**limits)
+    except InputError as error:
+        raise case.fault(error) from None
+    return replace(written, **{key: value for key, value in given.items() if value is not None})
 
 
 def _read_utilities(
@@ -50,6 +63,10 @@ def read_heat(
     sheet: str | None = None,
     decimal: str | None = None,
     hours_per_year: float | None = None,
+    forbidden: Sequence[tuple[str, str]] | None = None,
+    required: Sequence[tuple[str, str]] | None = None,
+    min_duty: float | None = None,
+    max_distance: float | None = None,
 ) -> HeatProblem:
     """Read a stream table or a case file. Arguments override what the file says.
 
@@ -63,6 +80,7 @@ def read_heat(
         sheet: The sheet to read, where several hold streams.
         decimal: ``"point"`` or ``"comma"``, where a number such as 1,234 could be either.
         hours_per_year: Hours of operation, for prices per unit of energy.
+        forbidden, required, min_duty, max_distance: As for :class:`MatchConstraints`.
 
     The problem's ``notes`` say which column was taken for what, and which rows were left out.
 
@@ -103,6 +121,13 @@ def read_heat(
         dt_min,
         utilities=offered,
         exchanger_cost=_cost_law(case),
+        constraints=_constraints(
+            case,
+            forbidden=forbidden,
+            required=required,
+            min_duty=min_duty,
+            max_distance=max_distance,
+        ),
         heat_unit=str(units.heat) if units.heat else None,
         temperature_unit=str(units.degree) if units.degree else None,
         area_unit=f"{units.length}²" if units.length else None,

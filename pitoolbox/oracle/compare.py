@@ -12,8 +12,11 @@ from pitoolbox.errors import PinchWarning
 from pitoolbox.heat.problem import HeatProblem, checked
 from pitoolbox.mass.sources import RecycleProblem
 from pitoolbox.mass.streams import MassProblem
+from pitoolbox.network.model import Network
+from pitoolbox.network.rating import check_network
 from pitoolbox.oracle.heat import heat_trials
 from pitoolbox.oracle.mass import mass_trials, recycle_trials
+from pitoolbox.oracle.network import network_trial
 from pitoolbox.oracle.octave import TIME_LIMIT, Folder, call_octave
 from pitoolbox.oracle.trial import Trial
 from pitoolbox.tables import Result, Table, summary
@@ -87,7 +90,10 @@ def _compare(trial: Trial, reference: Folder, time_limit: float) -> list[Compari
     return found
 
 
-def _trials(problem: Any) -> list[Trial]:
+def _trials(problem: Any, network: Network | None) -> list[Trial]:
+    if network is not None:
+        rating = check_network(problem, network)
+        return [*(heat_trials(problem) if rating.pinches else ()), network_trial(rating)]
     if isinstance(problem, MassProblem):
         return mass_trials(problem)
     if isinstance(problem, RecycleProblem):
@@ -98,6 +104,7 @@ def _trials(problem: Any) -> list[Trial]:
 def crosscheck(
     problem: HeatProblem | MassProblem | RecycleProblem,
     *,
+    network: Network | None = None,
     reference: Folder = None,
     time_limit: float = TIME_LIMIT,
 ) -> Crosscheck:
@@ -108,6 +115,7 @@ def crosscheck(
 
     Args:
         problem: A heat, mass exchange or recycle problem.
+        network: A network of the heat problem, to rate on both sides as well.
         reference: A folder with your own ``.m`` files, such as the published listing, to run in
             place of ``matlab_ref``. Further functions that it lacks are passed over.
         time_limit: Seconds allowed to each call of Octave.
@@ -115,7 +123,7 @@ def crosscheck(
     with warnings.catch_warnings():
         # The familiar functions warn of answers that both sides are meant to share.
         warnings.simplefilter("ignore", PinchWarning)
-        first, *further = _trials(problem)
+        first, *further = _trials(problem, network)
     if reference is not None:
         further = [t for t in further if (Path(reference) / f"{t.function}.m").is_file()]
     trials = [first, *further]

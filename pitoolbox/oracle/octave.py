@@ -10,7 +10,7 @@ import re
 import shutil
 import struct
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -45,13 +45,26 @@ def octave_available() -> bool:
     return not _missing()
 
 
+@contextlib.contextmanager
+def _children_hushed() -> Iterator[None]:
+    """oct2py probes Octave first, and that probe complains of a missing display."""
+    with open(os.devnull, "w") as nowhere:
+        kept = os.dup(2)
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 2)
+            os.close(kept)
+
+
 @functools.cache
 def _session() -> Any:
     if cures := _missing():
         raise OracleError(". ".join(cures))
     # Importing oct2py starts an Octave, so use that one. If that fails, it prints a traceback.
     noise = io.StringIO()
-    with contextlib.redirect_stdout(noise), contextlib.redirect_stderr(noise):
+    with contextlib.redirect_stdout(noise), contextlib.redirect_stderr(noise), _children_hushed():
         import oct2py
     if not hasattr(oct2py, "octave"):
         reason = noise.getvalue().strip().rpartition("\n")[2]

@@ -1,5 +1,7 @@
 from .composites import plot_composites as plot_composites
 from .composites import plot_grand_composite as plot_grand_composite
+from .exchanger import plot_exchanger as plot_exchanger
+from .grid import plot_grid as plot_grid
 from .intervals import plot_cascade as plot_cascade
 from .intervals import plot_intervals as plot_intervals
 from .mass import plot_allocation as plot_allocation

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pitoolbox.io.output import Destination, check_destination, write_whole
+from pitoolbox.network.model import Network
 from pitoolbox.report.mat import mat_bytes
 from pitoolbox.report.sections import sections_of
 from pitoolbox.report.workbook import workbook_bytes
@@ -18,6 +19,7 @@ def write_report(
     problem: Any,
     path: Destination,
     *,
+    network: Network | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Path:
     """Write all that can be said of a problem: the data as understood, targets, tables, figures.
@@ -26,17 +28,18 @@ def write_report(
         problem: The problem to report on.
         path: ``.html`` for one page that needs no network, ``.xlsx`` for its tables as a
             workbook, or ``.mat`` for its results as MATLAB variables.
+        network: The network to rate and draw. By default a heat problem of up to 40 rows gets
+            one by the pinch method.
         progress: Called with the title of each part as work on it starts.
     """
-    place = check_destination(
-        path, getattr(problem, "files", ()), (".html", ".htm", ".xlsx", ".mat")
-    )
-    sections = sections_of(problem)
+    inputs = (*getattr(problem, "files", ()), *getattr(network, "files", ()))
+    place = check_destination(path, inputs, (".html", ".htm", ".xlsx", ".mat"))
+    sections = sections_of(problem, network)
     if place.suffix.lower() == ".xlsx":
         content = workbook_bytes([table for section in sections for table in section.tables()])
     elif place.suffix.lower() == ".mat":
         found = {key: r.to_dict() for section in sections for key, r in section.results.items()}
-        content = mat_bytes(found["targets"] | found)
+        content = mat_bytes(found.get("targets", {}) | found)
     else:
         from pitoolbox.report.page import page
 
@@ -47,6 +50,7 @@ def write_report(
 def save(result: Result, path: Destination) -> Path:
     """Write a result as MATLAB variables (``.mat``), a workbook (``.xlsx``) or ``.json``."""
     inputs = getattr(getattr(result, "problem", result), "files", ())
+    inputs += getattr(getattr(result, "network", None), "files", ())
     place = check_destination(path, inputs, RESULT_FORMATS)
     if place.suffix.lower() == ".xlsx":
         return write_whole(place, workbook_bytes(result.tables()))

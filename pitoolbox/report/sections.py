@@ -18,10 +18,15 @@ from pitoolbox.mass.exchange import mass_targets
 from pitoolbox.mass.recycle import recycle_targets
 from pitoolbox.mass.sources import RecycleProblem
 from pitoolbox.mass.streams import MassProblem
+from pitoolbox.network.model import Network
+from pitoolbox.network.pinch.design import pinch_design
+from pitoolbox.network.rating import Rating, check_network
 from pitoolbox.tables import Result, Table
 
 #: Diagrams that label every stream or unit stop being readable past this many.
 MOST_LABELLED = 130
+#: A report that is given no network designs one for up to this many rows.
+MOST_DESIGNED = 40
 
 
 @dataclass
@@ -120,10 +125,35 @@ def _recycle_sections(problem: RecycleProblem) -> list[Section]:
     return [Section("Targets", {"targets": found}, figures), _data_section(problem)]
 
 
-def sections_of(problem: Any) -> list[Section]:
+def _network_section(rating: Rating) -> Section:
+    section = Section("Network", {"network": rating})
+    if len(rating.outlets) <= MOST_LABELLED:
+        section.figures["Grid diagram"] = lambda plot: plot.plot_grid(rating)
+    if rating.closest_approach is not None:
+        section.figures["The tightest exchanger"] = lambda plot: plot.plot_exchanger(rating)
+    return section
+
+
+def _designed_sections(problem: HeatProblem) -> list[Section]:
+    if len(problem.streams) > MOST_DESIGNED:
+        return []
+    try:
+        design = pinch_design(problem, time_limit=5)
+    except (InputError, InfeasibleError) as reason:
+        return [Section("Network", remarks=(f"No network is shown, as {reason}.",))]
+    section = _network_section(design)
+    section.remarks = ("This network is designed by the pinch method.",)
+    return [section, Section("Design steps", folded=True, extra=[design.explain()])]
+
+
+def sections_of(problem: Any, network: Network | None = None) -> list[Section]:
     """The sections of a problem's report, with its targets first."""
+    if network is not None:
+        rating = check_network(problem, network)
+        sections = _heat_sections(problem) if rating.pinches else [_data_section(problem)]
+        return [sections[0], _network_section(rating), *sections[1:]]
     if isinstance(problem, MassProblem):
         return _mass_sections(problem)
     if isinstance(problem, RecycleProblem):
         return _recycle_sections(problem)
-    return _heat_sections(checked(problem))
+    return _heat_sections(checked(problem)) + _designed_sections(problem)

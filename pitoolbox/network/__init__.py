@@ -1,0 +1,1 @@
+"""Heat exchanger networks: the model, its rating, and three ways to design one."""

@@ -1,0 +1,1 @@
+"""The fewest hot-cold matches at the least utility cost."""

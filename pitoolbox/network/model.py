@@ -1,0 +1,213 @@
+"""A network as its file holds it: exchangers with their duties, and each stream's path."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pitoolbox.columns import number
+from pitoolbox.errors import InputError, listing
+from pitoolbox.tables import Result, Table, show
+
+FORMAT = 1
+IN, OUT = "in", "out"
+#: Flows that differ by no more than this share of their stream balance.
+BALANCED = 1e-7
+
+
+class Exchanger(NamedTuple):
+    """One counter-current unit. A heater or a cooler names a utility on one side."""
+
+    name: str
+    hot: str
+    cold: str
+    duty: float
+
+
+class Flow(NamedTuple):
+    """A fraction of a stream, from ``"in"`` or an exchanger to an exchanger or ``"out"``."""
+
+    source: str
+    sink: str
+    fraction: float
+
+
+Route = tuple[Flow, ...]
+
+
+def in_series(names: Iterable[str]) -> Route:
+    return tuple(Flow(a, b, 1.0) for a, b in pairwise([IN, *names, OUT]))
+
+
+def feeds(flows: Route) -> dict[str, list[Flow]]:
+    """What flows into each exchanger and into the outlet, upstream ones first."""
+    into = defaultdict(list)
+    for flow in flows:
+        into[flow.sink].append(flow)
+    order = TopologicalSorter({node: [f.source for f in fed] for node, fed in into.items()})
+    return {node: into[node] for node in order.static_order() if node != IN}
+
+
+def is_split(flows: Route) -> bool:
+    return len({flow.source for flow in flows}) < len(flows)
+
+
+def _exchanger(item: Any, position: int) -> Exchanger:
+    place = f"exchanger {position}"
+    if isinstance(item, list | tuple) and len(item) == 4:
+        item = dict(zip(Exchanger._fields, item, strict=True))
+    if not isinstance(item, Mapping):
+        raise InputError(f"{place} is {item!r}: give its name, hot, cold and duty")
+    place += f" ({item['name']})" if "name" in item else ""
+    for key in Exchanger._fields:
+        if key not in item:
+            raise InputError(f"{place} has no {key!r}: give its name, hot, cold and duty")
+        if key != "duty" and not (isinstance(item[key], str) and item[key]):
+            raise InputError(f"{place}: {key} is {item[key]!r}: give a name, in quotes")
+    if item["name"] in (IN, OUT):
+        raise InputError(f"{place}: paths use that word for their ends: rename the exchanger")
+    duty = number(item["duty"], f"{place}: duty", strict=True)
+    return Exchanger(item["name"], item["hot"], item["cold"], duty)
+
+
+def _flows(path: Any, place: str) -> Route:
+    form = 'list its exchangers in order, or give {"flows": [[from, to, fraction], ...]}'
+    rows = path.get("flows") if isinstance(path, Mapping) else path
+    if not isinstance(rows, list | tuple):
+        raise InputError(f"{place} is {path!r}: {form}")
+    if rows is path and all(isinstance(row, str) for row in rows):
+        for k, name in enumerate(rows):
+            if name in (IN, OUT):
+                raise InputError(f"{place} lists {name!r}: list only its exchangers")
+            if name in rows[:k]:
+                raise InputError(f"{place} lists {name} twice, which is a cycle: list it once")
+        return in_series(rows)
+    merged: dict[tuple[str, str], float] = defaultdict(float)
+    for row in rows:
+        shaped = isinstance(row, list | tuple) and len(row) == 3
+        if not (shaped and isinstance(row[0], str) and isinstance(row[1], str)):
+            raise InputError(f"{place} holds {row!r}: {form}")
+        what = f"{place}: the flow from {row[0]} to {row[1]}"
+        if row[0] == OUT or row[1] == IN:
+            raise InputError(f"{what} runs backwards: flows start at 'in' and end at 'out'")
+        merged[row[0], row[1]] += number(row[2], what, strict=True)
+    return tuple(Flow(*ends, fraction) for ends, fraction in merged.items())
+
+
+def _check_path(stream: str, flows: Route, units: Mapping[str, Exchanger]) -> None:
+    place = f"the path of {stream}"
+    own = [name for name, unit in units.items() if stream in (unit.hot, unit.cold)]
+    entering, leaving = defaultdict(float, {IN: 1.0}), defaultdict(float, {OUT: 1.0})
+    for source, sink, fraction in flows:
+        leaving[source] += fraction
+        entering[sink] += fraction
+    nodes = dict.fromkeys([IN, *entering, *leaving])
+    for node in nodes:
+        if node in units and node not in own:
+            raise InputError(
+                f"{place} passes {node}, which joins {units[node].hot} and {units[node].cold}: "
+                "correct the path or the exchanger"
+            )
+        if node not in (IN, OUT, *own):
+            raise InputError(f"{place}: no exchanger is called {node!r}: use {listing(own)}")
+    if missing := [name for name in own if name not in nodes]:
+        raise InputError(f"{place} leaves out {listing(missing)}: add each exchanger on {stream}")
+    try:
+        feeds(flows)
+    except CycleError as cycle:
+        raise InputError(
+            f"{place} has a cycle, {' -> '.join(cycle.args[1])}: a stream cannot flow back upstream"
+        ) from None
+    for node in nodes:
+        if abs(entering[node] - leaving[node]) > BALANCED or not entering[node]:
+            raise InputError(
+                f"{place}: the flows at {node} do not balance, as {entering[node]:.9g} enters and "
+                f"{leaving[node]:.9g} leaves: give fractions of the whole stream that add up"
+            )
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Network(Result):
+    """A heat exchanger network. Temperatures, areas and costs follow from it and its problem.
+
+    Args:
+        exchangers: Each a dict or a row of ``name, hot, cold, duty``.
+        paths: For each stream, its exchangers from supply to target or, with splits,
+            ``{"flows": [[from, to, fraction], ...]}`` between ``"in"`` and ``"out"``. A utility
+            needs none: without one it runs from its supply to its target in every unit.
+        min_approach: The approach that the network was designed for, in place of ``dt_min``.
+
+    >>> Network([("E1", "H1", "C1", 280)], {"H1": ["E1"], "C1": ["E1"]}).to_dict()["paths"]
+    {'H1': ['E1'], 'C1': ['E1']}
+    """
+
+    exchangers: tuple[Exchanger, ...]
+    paths: dict[str, Route]
+    min_approach: float | None
+    #: The file that it was read from.
+    files: tuple[Path, ...]
+
+    def __init__(
+        self,
+        exchangers: Iterable[Any],
+        paths: Mapping[str, Any],
+        min_approach: float | None = None,
+        *,
+        files: tuple[Path, ...] = (),
+    ) -> None:
+        if isinstance(exchangers, str | Mapping) or not isinstance(exchangers, Iterable):
+            raise InputError("give the exchangers as a list, each with name, hot, cold and duty")
+        if not isinstance(paths, Mapping):
+            raise InputError('give the paths by stream name, as in {"H1": ["E1", "K1"]}')
+        units: dict[str, Exchanger] = {}
+        for position, item in enumerate(exchangers, 1):
+            unit = _exchanger(item, position)
+            if units.setdefault(unit.name, unit) is not unit:
+                raise InputError(f"exchanger {position}: {unit.name} is taken: rename one of them")
+        flows = {name: _flows(path, f"the path of {name}") for name, path in paths.items()}
+        for name, path in flows.items():
+            _check_path(name, path, units)
+        least = None if min_approach is None else number(min_approach, "min_approach")
+        found = {"exchangers": tuple(units.values()), "paths": flows, "min_approach": least}
+        self.__dict__.update(found, files=files)
+
+    @property
+    def splits(self) -> int:
+        """How many branches are opened, beyond one at each place where a stream splits."""
+        count = 0
+        for path in self.paths.values():
+            onward = defaultdict(set)
+            for source, sink, _ in path:
+                onward[source].add(sink)
+            count += sum(len(sinks) - 1 for sinks in set(map(frozenset, onward.values())))
+        return count
+
+    def _data(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            **({} if self.min_approach is None else {"min_approach": self.min_approach}),
+            "exchangers": [unit._asdict() for unit in self.exchangers],
+            "paths": {
+                name: {"flows": path} if is_split(path) else list(feeds(path))[:-1]
+                for name, path in self.paths.items()
+            },
+        }
+
+    def path_table(self) -> Table:
+        """Each stream's way through its exchangers."""
+
+        def words(path: Route) -> str:
+            if not is_split(path):
+                return ", ".join(list(feeds(path))[:-1])
+            ordered = (flow for fed in feeds(path).values() for flow in fed)
+            return "; ".join(f"{a} to {b} {show(float(f'{f:.4g}'))}" for a, b, f in ordered)
+
+        rows = [(name, words(path)) for name, path in self.paths.items()]
+        return Table.of_rows("Paths", ("Stream", "From supply to target"), rows)
+
+    def tables(self) -> list[Table]:
+        headers = ("Unit", "Hot", "Cold", "Duty")
+        return [Table.of_rows("Exchangers", headers, self.exchangers), self.path_table()]

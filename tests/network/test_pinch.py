@@ -1,0 +1,113 @@
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import pitoolbox as pt
+from tests.reference import cases, example_network, expected, random_plant, source
+
+pytestmark = pytest.mark.filterwarnings("ignore:the targets need")
+
+
+def assert_at_target(problem, design):
+    assert pt.check_network(problem, design.network).violations == ()
+    goal, margin = pt.target(problem), 1e-6 * problem.streams.duty.sum()
+    loads = goal.utility_loads or {
+        "hot utility": goal.hot_utility,
+        "cold utility": goal.cold_utility,
+    }
+    assert design.utility_loads == approx(loads, abs=margin)
+
+
+@cases("papers/[de]*", "papers/f[io][vu]*", "papers/[pst]*", "matches/[4-9]*", "matches/1*")
+def test_designs_pass_the_judge(case, judge):
+    problem = pt.read_heat(source(case))
+    design = pt.pinch_design(problem, time_limit=0.3)
+    assert_at_target(problem, design)
+    if "cp" in (case / "streams.csv").read_text().splitlines()[0].split(","):
+        assert judge(source(case), design.network, problem.dt_min)["feasible"]
+
+
+@pytest.mark.parametrize(
+    ("name", "units"), [("seven-streams-threshold", 7), ("pinched-network", 7)]
+)
+def test_the_textbooks_units(name, units):
+    assert pt.pinch_design(pt.read_example(name)).units == units
+
+
+def test_plants_take_few_units(shared, judge, tmp_path):
+    units = goal = 0
+    for case in sorted((shared / "cases/openpinch").iterdir()):
+        problem = pt.read_heat(source(case))
+        design = pt.pinch_design(problem, time_limit=1e-3)
+        assert_at_target(problem, design)
+        units, goal = units + design.units, goal + pt.units_target(problem)
+        s = problem.streams.take(problem.streams.duty > 0)
+        if len(set(s.name)) == len(s) and np.isfinite(s.cp).all():
+            rows = zip(
+                s.name, np.where(s.is_hot, "hot", "cold"), s.supply, s.target, s.cp, strict=True
+            )
+            with (tmp_path / "s.csv").open("w", newline="", encoding="utf-8") as file:
+                csv.writer(file).writerows(["name kind supply target cp".split(), *rows])
+            (tmp_path / "case.toml").write_text('streams = "s.csv"')
+            verdict = judge(tmp_path / "case.toml", design.network)
+            assert verdict["feasible"] or not s.dt_cont.all(), (case, verdict)
+        assert design.hot_utility == approx(expected(case)["hot_utility"], rel=1e-6, abs=1e-3)
+    assert units <= 1.25 * goal
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_random_plants_reach_their_targets(seed):
+    problem = random_plant(seed)
+    assert_at_target(problem, pt.pinch_design(problem, time_limit=1e-3))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_constraints_are_kept(seed):
+    free = random_plant(seed)
+    pairs = [(u.hot, u.cold) for u in pt.pinch_design(free, time_limit=1e-3).exchangers]
+    pairs = [pair for pair in pairs if set(pair) <= set(free.streams.name)]
+    limits = pt.MatchConstraints(
+        forbidden=pairs[:1],
+        required=[pair for pair in pairs[-1:] if pair != pairs[0] and seed % 4 == 1],
+        min_duty=40 * (seed % 4 == 2),
+    )
+    problem = replace(free, constraints=limits)
+    assert_at_target(problem, pt.pinch_design(problem, time_limit=1e-3))
+
+
+def test_flue_gas_passes_its_units_in_turn_where_it_must():
+    streams = pt.Streams([100, 200], [200, 380], 1)
+    problem = pt.HeatProblem(streams, 10, utilities=pt.Utilities([400], [150], name=["flue"]))
+    with pytest.warns(pt.PinchWarning, match="flue to pass its units in turn"):
+        design = pt.pinch_design(problem)
+    assert design.feasible and design.utility_loads == approx({"flue": 280})
+
+
+def test_design_command_writes_and_explains(cli, tmp_path):
+    case, file = pt.example_path("pinched-network"), tmp_path / "n.json"
+    run = cli("design", case, "--method", "pinch", "-o", file, "--explain", "--dt-min", 4)
+    assert all(words in run.out for words in ("count rule", "CP 3 ≤ 4", "ticks off"))
+    assert cli("check", case, file).status == 0
+    assert cli("design", case, "-o", case).status == 2
+
+
+def test_loops_and_paths():
+    problem, network = example_network("pinched-network")
+    # Seven units join six streams and utilities, which five could.
+    assert len(pt.loops(network)) == 2 and {"E2", "E4"} in map(set, pt.loops(network))
+    assert ("S2", "E2", "K1") in pt.utility_paths(problem, network)
+
+
+def test_relaxing_trades_a_unit_for_energy(cli):
+    problem, network = example_network("pinched-network")
+    simpler = pt.relax(problem, network, remove="E4")
+    # E4's 15 go to E2 only in part: C1 enters it at 72.5, so H2 must leave at 77.5.
+    assert simpler.feasible and simpler.units == 6
+    assert simpler.hot_utility == approx(12.5 + 15 - (120 - 77.5) * 1.5 + 52.5)
+    run = cli("relax", problem.files[0], network.files[0], "--json")
+    assert run.json["units"] < 7 and run.json["hot_utility"] <= simpler.hot_utility + 1e-9
+    with pytest.raises(pt.InfeasibleError, match="K1 cannot go"):
+        pt.relax(problem, network, remove="K1")
