@@ -71,6 +71,7 @@ from .network.rating import RatedExchanger as RatedExchanger
 from .network.rating import Rating as Rating
 from .network.rating import check_network as check_network
 from .network.rules import Breach as Breach
+from .network.search.design import min_cost_design as min_cost_design
 from .network.violations import Violation as Violation
 from .oracle.compare import Crosscheck as Crosscheck
 from .oracle.compare import crosscheck as crosscheck

@@ -2,11 +2,13 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 import pitoolbox as pt
 from pitoolbox.cli.figures import network_figure, target_figure, write_plot
 from pitoolbox.cli.output import Progress, emit, prepare, print_json, wrote
+from pitoolbox.errors import warn
 from pitoolbox.tables import Result, Table
 
 Problem = TypeVar("Problem")
@@ -14,6 +16,7 @@ _READING = (
     "columns sheet decimal dt_min utilities hours_per_year reversed fresh_impurity forbidden "
     "required min_duty max_distance"
 )
+_SEARCHING = "min_approach no_splits max_units start iterations workers by_units"
 
 
 def _read(options: Namespace, reader: Callable[..., Problem]) -> Problem:
@@ -97,7 +100,7 @@ def _rated(options: Namespace, result: "pt.Rating") -> int:
     write_plot(options, lambda plot: network_figure(plot, result, options))
     emit(options, result)
     if not options.json:
-        if isinstance(result, pt.Design) and vars(options).get("explain", True):
+        if isinstance(result, pt.Design) and result.steps and vars(options).get("explain", True):
             print(f"\n{result.explain()}")
         if output:
             print(f"\nWrote {output}")
@@ -106,11 +109,35 @@ def _rated(options: Namespace, result: "pt.Rating") -> int:
 
 def design(options: Namespace) -> int:
     problem = _read(options, pt.read_heat)
+    shared = {"seed": options.seed, "time_limit": options.time_limit}
+    if options.method == "pinch":
+        for key in _SEARCHING.split():
+            if vars(options)[key] is not None and vars(options)[key] is not False:
+                raise pt.InputError(f"--{key.replace('_', '-')} needs --method min-cost")
+        with Progress() as progress:
+            result = pt.pinch_design(problem, progress=progress, **shared)
+        return _rated(options, result)
+    if options.by_units:
+        Path(options.by_units).mkdir(exist_ok=True)
+    if options.dt_min is not None and options.min_approach is None:
+        warn("ΔTmin does not bind a min-cost design: for a least approach, give --min-approach")
     with Progress() as progress:
-        result = pt.pinch_design(
-            problem, seed=options.seed, time_limit=options.time_limit, progress=progress
+        result = pt.min_cost_design(
+            problem,
+            iterations=options.iterations,
+            min_approach=options.min_approach,
+            splits=not options.no_splits,
+            max_units=options.max_units,
+            start=pt.read_network(options.start) if options.start else None,
+            workers=options.workers,
+            progress=progress,
+            **shared,
         )
-    return _rated(options, result)
+    status = _rated(options, result)
+    for one in result.by_units if options.by_units else ():
+        path = Path(options.by_units) / f"network-{one.units}-units.json"
+        pt.write_network(one.network, path, filter(None, [options.start]))
+    return status
 
 
 def check(options: Namespace) -> int:

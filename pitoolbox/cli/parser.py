@@ -166,6 +166,19 @@ def build_parser() -> ArgumentParser:
     sub.add_argument("--seed", type=int, default=0, metavar="N", help="for the random choices (0)")
     sub.add_argument("--explain", action="store_true", help="also tell each step in words")
 
+    search = sub.add_argument_group("for --method min-cost")
+    search.add_argument("--min-approach", type=float, metavar="X", help="the least approach (any)")
+    search.add_argument("--no-splits", action="store_true", help="split no stream")
+    search.add_argument("--max-units", type=int, metavar="N", help="at most this many units")
+    search.add_argument("--start", metavar="FILE", help="a network to start from")
+    search.add_argument(
+        "--iterations", type=int, metavar="N", help="structures to try; a seed then repeats exactly"
+    )
+    search.add_argument("--workers", type=int, metavar="N", help="cores to use (all)")
+    search.add_argument(
+        "--by-units", metavar="DIR", help="write the best network for each number of units here"
+    )
+
     sub = networked("check", "rate a network, and say why it misses its targets")
     sub.add_argument("network", metavar="NETWORK.json", help="the network file")
 

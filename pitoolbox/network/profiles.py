@@ -45,6 +45,11 @@ class Profile:
         k = self.segment(position)
         return self.temperatures[k] + self.slope(k) * (position - self.knots[k])
 
+    def relief(self, least: float) -> float:
+        """A utility that contributes less than half, as cooling water often does, still may."""
+        own = self.dt_cont[0]
+        return least / 2 - own if self.is_utility and own < least / 2 else 0.0
+
     def kinks(self, start: float, end: float) -> list[float]:
         inner = self.knots[1:-1]
         return inner[bisect_right(inner, start) : bisect_left(inner, end)]
@@ -126,13 +131,7 @@ class Plant:
         if least is None:
             half = (self.problem.dt_min or 0.0) / 2
             return sum(half if math.isnan(value) else value for value in own)
-        # A utility that contributes less than half, as cooling water often does, still may.
-        relief = [
-            least / 2 - value
-            for side, value in zip(sides, own, strict=True)
-            if side.profile.is_utility and value < least / 2
-        ]
-        return least - sum(relief)
+        return least - sum(side.profile.relief(least) for side in sides)
 
     def refuse_strangers(self, network: Network) -> None:
         """Raise unless every name in the network is this problem's, and on its right side."""

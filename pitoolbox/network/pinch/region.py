@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pitoolbox.columns import Flags, Floats
+from pitoolbox.network.assembly import Pipe
 from pitoolbox.network.pinch.limited import hottest_interval
-from pitoolbox.network.pinch.remaining import HIGH, LOW, NO_HEAT, Move, Pieces, Pipe
+from pitoolbox.network.pinch.remaining import HIGH, LOW, NO_HEAT, Move, Pieces
 from pitoolbox.network.pinch.splitting import split_moves
 from pitoolbox.network.pinch.tick_off import Taste, tick_offs
 

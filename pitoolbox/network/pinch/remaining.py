@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from pitoolbox.columns import Flags, Floats, Indices
+from pitoolbox.network.assembly import Pipe
 
 #: Temperatures this close are one. Heat is in shares of the total, and `NO_HEAT` is none.
 CLOSE, NO_HEAT = 1e-9, 1e-12
@@ -26,15 +27,6 @@ class Move(NamedTuple):
     shares: Floats
     #: The end of the region from which the move was made.
     end: int = LOW
-
-
-class Pipe(NamedTuple):
-    """One side of a placed unit: between two junctions of its stream, with a share of the flow."""
-
-    party: int
-    low: int
-    high: int
-    fraction: float
 
 
 def below(levels: Floats, low: Floats, high: Floats, is_hot: Flags | bool) -> Floats:
