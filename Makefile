@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 BENCHMARKS ?= targets reading mass costs networks matches min_cost
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint docs validation bench
 
 demo: $(VENV)/.base
 	$(BIN)/pitoolbox target examples/cases/thirty-five-streams/case.toml
@@ -17,6 +17,16 @@ lint: $(VENV)/.lint $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports --no-cache
+
+# From nothing each time, since the pages hold results of the code.
+docs: $(VENV)/.docs need-octave
+	rm -rf docs/_build docs/gallery
+	$(BIN)/sphinx-build -M html docs docs/_build -W -q
+	$(BIN)/sphinx-build -M doctest docs docs/_build -W -q
+	@echo "Open docs/_build/html/index.html"
+
+validation: $(VENV)/.docs need-octave
+	$(BIN)/python docs/_ext/validation.py
 
 bench: $(VENV)/.bench need-octave
 	for name in $(BENCHMARKS); do $(BIN)/python -m tests.benchmarks.$$name || exit; done

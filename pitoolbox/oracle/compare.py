@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from pitoolbox.errors import PinchWarning
+from pitoolbox.heat.area import CostTargets
 from pitoolbox.heat.problem import HeatProblem, checked
 from pitoolbox.mass.sources import RecycleProblem
 from pitoolbox.mass.streams import MassProblem
 from pitoolbox.network.model import Network
-from pitoolbox.network.rating import check_network
-from pitoolbox.oracle.heat import heat_trials
+from pitoolbox.network.rating import Rating, check_network
+from pitoolbox.oracle.heat import area_trial, heat_trials
 from pitoolbox.oracle.mass import mass_trials, recycle_trials
 from pitoolbox.oracle.network import network_trial
 from pitoolbox.oracle.octave import TIME_LIMIT, Folder, call_octave
@@ -86,14 +87,18 @@ def _compare(trial: Trial, reference: Folder, time_limit: float) -> list[Compari
     for claim in trial.claims:
         values = np.ravel(theirs[claim.output])
         value = float(values[claim.entry]) if claim.entry < len(values) else math.nan
+        value = float(claim.derive(values)) if claim.derive else value
         found.append(Comparison(claim.name, float(claim.value), value, claim.tolerance))
     return found
 
 
 def _trials(problem: Any, network: Network | None) -> list[Trial]:
     if network is not None:
-        rating = check_network(problem, network)
-        return [*(heat_trials(problem) if rating.pinches else ()), network_trial(rating)]
+        problem = check_network(problem, network)
+    if isinstance(problem, Rating):
+        return [*(heat_trials(problem.problem) if problem.pinches else ()), network_trial(problem)]
+    if isinstance(problem, CostTargets):
+        return [area_trial(problem)]
     if isinstance(problem, MassProblem):
         return mass_trials(problem)
     if isinstance(problem, RecycleProblem):
@@ -102,7 +107,7 @@ def _trials(problem: Any, network: Network | None) -> list[Trial]:
 
 
 def crosscheck(
-    problem: HeatProblem | MassProblem | RecycleProblem,
+    problem: HeatProblem | MassProblem | RecycleProblem | Rating | CostTargets,
     *,
     network: Network | None = None,
     reference: Folder = None,
@@ -114,7 +119,8 @@ def crosscheck(
     1e-9 of the total load.
 
     Args:
-        problem: A heat, mass exchange or recycle problem.
+        problem: A heat, mass exchange or recycle problem; a design or a rating; or an area or
+            cost target, at its own loads and shifts.
         network: A network of the heat problem, to rate on both sides as well.
         reference: A folder with your own ``.m`` files, such as the published listing, to run in
             place of ``matlab_ref``. Further functions that it lacks are passed over.

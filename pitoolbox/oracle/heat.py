@@ -79,6 +79,16 @@ def area_trial(found: CostTargets) -> Trial:
     arguments = rows[sloped & hot], rows[sloped & cold], rows[~sloped & hot], rows[~sloped & cold]
     familiar, area = AlgoMassEx_area(*arguments, verbose=False), 100 * TOLERANCE * found.area
     claims = [*familiar_claims(familiar, area, 1e-6), Claim("area", found.area, "Area", area)]
+    law, total = found.problem.exchanger_cost, found.total_cost
+    if law and total is not None:
+
+        def cost(areas: Floats) -> float:
+            scale = float(areas[0]) / found.area
+            capital = sum(n * law.annual(scale * part / n) for part, n in found.regions if n)
+            return capital + (found.utility_cost or 0.0)
+
+        slack = 100 * TOLERANCE * (abs(total) + (found.capital_cost or 0.0))
+        claims.append(Claim("total_cost", total, "Area", slack, derive=cost))
     return Trial("AlgoMassEx_area", arguments, familiar._fields, claims)
 
 

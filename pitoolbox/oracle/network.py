@@ -2,6 +2,7 @@
 
 import math
 
+from pitoolbox.columns import Floats
 from pitoolbox.matlab.network import NetworkOutputs
 from pitoolbox.network.model import IN, OUT
 from pitoolbox.network.profiles import Plant
@@ -46,4 +47,13 @@ def network_trial(rating: Rating) -> Trial:
             if (value := getattr(unit, key)) is not None:
                 tolerance = 100 * TOLERANCE * value if key == "area" else degrees
                 claims.append(Claim(f"{key} of {unit.name}", value, output, tolerance, entry))
+    law, total = rating.problem.exchanger_cost, rating.total_cost
+    if law and total is not None:
+
+        def cost(areas: Floats) -> float:
+            return float(law.annual(areas).sum()) + (rating.utility_cost or 0.0)
+
+        # Not "total_cost", which is the cost target's name in the same comparison.
+        slack = 100 * TOLERANCE * (abs(total) + (rating.capital_cost or 0.0))
+        claims.append(Claim("network_cost", total, "Area", slack, derive=cost))
     return Trial("AlgoMassEx_network", network_matrices(rating), NetworkOutputs._fields, claims)

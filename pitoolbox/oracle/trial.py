@@ -1,6 +1,6 @@
 """One call for Octave to make, with what Python says it will give."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 #: Loads agree within this share of the total load, and other numbers of their own size.
@@ -15,6 +15,8 @@ class Claim(NamedTuple):
     output: str
     tolerance: float
     entry: int = 0
+    #: For a value that follows from the whole output, as a cost does from the areas.
+    derive: Callable[[Any], float] | None = None
 
 
 class Trial(NamedTuple):

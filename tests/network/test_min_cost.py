@@ -53,7 +53,7 @@ def test_each_number_of_units_has_its_own_feasible_network(steam, judge):
     for one in found.by_units:
         verdict = judge(pt.example_path("three-steam-levels"), one.network)
         assert verdict["units"] == one.units
-        assert verdict["total_cost"] >= found.total_cost * (1 - 1e-8)
+        assert verdict["total_cost"] >= found.total_cost * (1 - 2e-7)
 
 
 def test_one_match_against_a_boiling_stream_has_the_duty_that_calculus_gives():
@@ -162,7 +162,7 @@ def test_a_start_is_never_made_dearer(steam):
     assert search(steam, 1, start=start).total_cost <= 97_044
     split = search(steam, 100_000)
     assert split.network.splits
-    assert search(steam, 1, start=split.network).total_cost <= split.total_cost + 1e-3
+    assert search(steam, 1, start=split.network).total_cost <= split.total_cost * (1 + 2e-7)
 
 
 def test_too_few_units_is_infeasible(steam):

@@ -172,7 +172,7 @@ def min_cost_design(
         )
     by_units = {rated[k].units: rated[k] for _, k in reversed(ranked)}
     # With no fixed charge, a unit cut in two costs the same but for rounding.
-    tie = ranked[0][0] + 1e-8 * abs(ranked[0][0])
+    tie = ranked[0][0] + 2e-7 * abs(ranked[0][0])
     best = by_units[min(rated[k].units for cost, k in ranked if cost <= tie)]
     kept = tuple(by_units[units] for units in sorted(by_units) if units <= best.units + 2)
     return Design(**vars(best), by_units=kept)

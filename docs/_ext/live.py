@@ -1,0 +1,183 @@
+"""Run a page's code while it is built, so that no number on it can go stale.
+
+Unlike a notebook's cells, these blocks can stand inside folded solutions and side by side.
+"""
+
+import ast
+import contextlib
+import io
+import os
+import shlex
+import subprocess
+import tempfile
+import warnings
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+from typing import Any, ClassVar
+
+from docutils import nodes
+from docutils.parsers.rst import directives
+from matplotlib import pyplot
+from sphinx.application import Sphinx
+from sphinx.errors import ExtensionError
+from sphinx.util.docutils import SphinxDirective, SphinxRole
+
+import pitoolbox as pt
+from pitoolbox.cli import main
+from pitoolbox.plot.style import amount
+from pitoolbox.tables import Result
+
+
+@dataclass
+class Page:
+    """What the blocks of one page share: Python's names, and a working folder."""
+
+    names: dict[str, Any] = field(default_factory=dict)
+    folder: tempfile.TemporaryDirectory = field(default_factory=tempfile.TemporaryDirectory)
+
+
+_PAGES: dict[str, Page] = {}
+
+
+def _execute(code: str, place: str, names: dict[str, Any]) -> Any:
+    """Run code, and return its last line's value as a notebook does."""
+    tree = ast.parse(code, place)
+    last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
+    exec(compile(tree, place, "exec"), names)
+    return eval(compile(ast.Expression(last.value), place, "eval"), names) if last else None
+
+
+class Block(SphinxDirective):
+    """Code, then what it prints and gives. A warning or an error must be announced by an option."""
+
+    has_content = True
+    option_spec: ClassVar = dict.fromkeys(("hide", "warns", "fails"), directives.flag) | {
+        "caption": directives.unchanged_required
+    }
+    language: ClassVar[str]
+
+    def execute(self, code: str, page: Page) -> list[nodes.Node]:
+        raise NotImplementedError
+
+    def expect(self, option: str, happened: object) -> None:
+        if bool(happened) != (option in self.options):
+            raise ExtensionError(f"{self.get_location()}: :{option}: is wrong here: {happened!r}")
+
+    def run(self) -> list[nodes.Node]:
+        code, page, printed = "\n".join(self.content), _PAGES[self.env.docname], io.StringIO()
+        with contextlib.chdir(page.folder.name), contextlib.redirect_stdout(printed):
+            results = self.execute(code, page)
+        shown = [nodes.literal_block(code, code, language=self.language)]
+        if "hide" in self.options:
+            shown.clear()
+        if text := printed.getvalue().strip("\n"):
+            shown.append(nodes.literal_block(text, text, language="text", classes=["printed"]))
+        return shown + results
+
+
+class Python(Block):
+    """``{run}``: Python, with results as tables and plots as figures."""
+
+    language = "python"
+
+    def execute(self, code: str, page: Page) -> list[nodes.Node]:
+        value = failure = None
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", pt.PinchWarning)
+            try:
+                value = _execute(code, self.get_location(), page.names)
+            except (pt.InputError, pt.InfeasibleError) as error:
+                failure = error
+        self.expect("warns", [warning.message for warning in caught])
+        self.expect("fails", failure)
+        said = [warning.message for warning in caught] + [failure] * bool(failure)
+        shown = [self._message(message) for message in said]
+        if pyplot.get_fignums():
+            return [*shown, self._figure()]
+        tables = value.tables() if isinstance(value, Result) else value
+        tables = tables if isinstance(tables, list) else [tables]
+        if tables and all(isinstance(table, pt.Table) for table in tables):
+            html = "".join(table._repr_html_() for table in tables)
+            shown.append(nodes.raw("", f'<div class="results">{html}</div>', format="html"))
+        elif value is not None:
+            print(repr(value))
+        return shown
+
+    @staticmethod
+    def _message(message: Exception) -> nodes.Node:
+        text = escape(f"{type(message).__name__}: {message}")
+        return nodes.raw("", f'<p class="said">{text}</p>', format="html")
+
+    def _figure(self) -> nodes.Node:
+        name = f"{self.env.docname.replace('/', '-')}-{self.env.new_serialno('figure')}.svg"
+        path = Path(self.env.doctreedir) / "figures" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        pyplot.savefig(path, bbox_inches="tight")
+        pyplot.close("all")
+        caption = self.options["caption"]
+        image = nodes.image(uri="/" + os.path.relpath(path, self.env.srcdir), alt=caption)
+        return nodes.figure("", image, nodes.caption(caption, caption), align="center")
+
+
+class Octave(Block):
+    """``{octave}``: MATLAB code, with ``matlab_ref`` on the path and a workspace for each page."""
+
+    language = "matlab"
+
+    def execute(self, code: str, page: Page) -> list[nodes.Node]:
+        script = f"if exist('kept', 'file'), load kept; end\n{code}\nsave -binary kept"
+        command = ["octave", "-qfW", "--no-history", "--path", pt.matlab_path(), "--eval", script]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
+        self.expect("fails", done.returncode and done.stderr)
+        print("\n".join(line for line in done.stdout.splitlines() if line))
+        return []
+
+
+class Shell(Block):
+    """``{shell}``: ``pitoolbox`` commands, one on each line."""
+
+    language = "sh"
+
+    def execute(self, code: str, page: Page) -> list[nodes.Node]:
+        for line in code.splitlines():
+            with contextlib.redirect_stderr(io.StringIO()) as said:
+                status = main(shlex.split(line)[1:])
+            self.expect("fails", status and said.getvalue())
+            print(said.getvalue() * bool(status))
+        return []
+
+
+class File(Block):
+    """``{file} NAME``: a file to show, and to leave in the working folder."""
+
+    required_arguments = 1
+
+    @property
+    def language(self) -> str:
+        suffix = Path(self.arguments[0]).suffix
+        return {".m": "matlab", ".toml": "toml", ".json": "json"}.get(suffix, "text")
+
+    def execute(self, code: str, page: Page) -> list[nodes.Node]:
+        Path(self.arguments[0]).write_text(code + "\n", encoding="utf-8")
+        return []
+
+    def run(self) -> list[nodes.Node]:
+        return [nodes.paragraph(text=self.arguments[0], classes=["file-name"]), *super().run()]
+
+
+class Value(SphinxRole):
+    """``{v}`expression```: its value within a sentence, a number to five figures."""
+
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        value = eval(self.text, _PAGES[self.env.docname].names)
+        return [nodes.Text(value if isinstance(value, str) else amount(value))], []
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    for name, block in {"run": Python, "octave": Octave, "shell": Shell, "file": File}.items():
+        app.add_directive(name, block)
+    app.add_role("v", Value())
+    app.connect("source-read", lambda app, name, source: _PAGES.update({name: Page()}))
+    pyplot.switch_backend("agg")
+    return {"parallel_read_safe": False}

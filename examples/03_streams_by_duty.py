@@ -1,0 +1,32 @@
+"""
+Streams given by duty
+=====================
+
+The opening example of Al-Azri and Al-Kindi, Table 1. It gives loads in place of heat capacity flow
+rates, and lets the curves touch: ΔTmin is zero.
+"""
+
+import matplotlib.pyplot as plt
+
+import pitoolbox as pt
+from pitoolbox import plot
+
+streams = pt.Streams(supply=[120, 70, 20, 50], target=[70, 20, 50, 70], duty=[2, 5, 1, 5])
+problem = pt.HeatProblem(streams, dt_min=0, heat_unit="kW", temperature_unit="°C")
+targets = pt.target(problem)
+print(targets)
+
+plot.plot_composites(problem, upright="heat")
+plt.show()
+
+# %%
+# The paper first tries one match that recovers only 1 kW. That is the cold curve slid away from
+# its best place, and both utilities grow by the length of the slide.
+plot.plot_composites(problem, upright="heat", slide=targets.heat_recovery - 1)
+plt.show()
+
+# %%
+# Checks
+# ------
+# What the tests hold against Octave, with any figures that are in print. See :doc:`/validation`.
+checks = {"Section 2": (problem, {"y_at_pinch": "50"})}

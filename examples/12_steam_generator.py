@@ -1,0 +1,82 @@
+"""
+A heat-recovery steam generator
+===============================
+
+How much steam can a gas turbine's exhaust raise? Water boils at one temperature, and the exhaust
+must still be hotter than that where the boiling starts. That point sets the flow, and no balance
+over the whole unit can see it. The properties are round figures of our own.
+"""
+
+import matplotlib.pyplot as plt
+from scipy.optimize import brentq
+
+import pitoolbox as pt
+from pitoolbox import plot
+
+
+def water(name, flow, boils_at, latent, leaves_at):
+    """Economiser, evaporator and superheater: three segments of one stream. Flow is in kg/s."""
+    row = {"name": name, "kind": "cold"}
+    return [
+        row | {"supply": 60, "target": boils_at, "cp": 4.4 * flow},
+        row | {"supply": boils_at, "target": boils_at, "duty": latent * flow},
+        row | {"supply": boils_at, "target": leaves_at, "cp": 2.6 * flow},
+    ]
+
+
+def boiler(high, low=0.0):
+    rows = [{"name": "Exhaust", "kind": "hot", "supply": 540, "target": 80, "cp": 110}]
+    rows += water("HP", high, 250, 1715, 480) + (water("LP", low, 140, 2145, 180) if low else [])
+    streams = pt.Streams.from_rows(rows)
+    return pt.HeatProblem(streams, dt_min=20, heat_unit="kW", temperature_unit="°C")
+
+
+def most(problem_at):
+    """The greatest flow that needs no more than a trace of extra firing."""
+    return brentq(lambda flow: pt.target(problem_at(flow)).hot_utility - 1e-3, 0.1, 50, xtol=1e-9)
+
+
+def stack(problem):
+    return 80 + pt.target(problem).cold_utility / 110
+
+
+# %%
+# One pressure
+# ------------
+# By hand: the exhaust above 270 °C must boil and superheat all the steam.
+high = most(boiler)
+single = boiler(high)
+print(f"Steam {high:.3f} kg/s, by hand {110 * (540 - 270) / (1715 + 2.6 * 230):.3f} kg/s")
+print(f"Stack {stack(single):.0f} °C")
+plot.plot_composites(single)
+plt.show()
+
+# %%
+# The same as one exchanger. Its closest approach is inside it, and both ends look comfortable.
+duty = pt.target(single).heat_recovery * (1 - 1e-7)
+units = [
+    ("Boiler", "Exhaust", "HP", duty),
+    ("Stack", "Exhaust", "cold utility", 110 * (540 - 80) - duty),
+]
+network = pt.Network(units, {"Exhaust": ["Boiler", "Stack"], "HP": ["Boiler"]})
+rating = pt.check_network(single, network)
+print("Feasible:", rating.feasible)
+plot.plot_exchanger(rating, "Boiler")
+plt.show()
+
+# %%
+# Two pressures
+# -------------
+# The heat that is left lies below the pinch. A second drum at a lower pressure takes some of it,
+# and costs no high-pressure steam.
+low = most(lambda flow: boiler(0.999999 * high, flow))
+dual = boiler(high, low)
+print(f"Low-pressure steam {low:.3f} kg/s, stack {stack(dual):.0f} °C")
+plot.plot_composites(dual)
+plt.show()
+
+# %%
+# Checks
+# ------
+# What the tests hold against Octave, with any figures that are in print. See :doc:`/validation`.
+checks = {"One pressure": (single, {}), "As one unit": (rating, {}), "Two pressures": (dual, {})}
