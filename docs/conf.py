@@ -29,7 +29,9 @@ default_role = "code"
 highlight_language = "text"
 
 autodoc_member_order = "bysource"
-autodoc_typehints = "none"
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
+python_use_unqualified_type_names = True
 autodoc_preserve_defaults = True
 autosummary_generate = False
 add_module_names = False

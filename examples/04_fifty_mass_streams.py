@@ -19,7 +19,7 @@ problem = pt.read_example("fifty-mass-streams")
 try:
     pt.mass_targets(problem, reversed="error")
 except pt.InputError as error:
-    print(str(error).replace(": ", ":\n"))
+    print(error)
 
 # %%
 # Leaving those streams out gives the paper's figures. The warning that names them is silenced

@@ -28,9 +28,9 @@ plot.plot_balanced(problem, loads=both.utility_loads)
 plt.show()
 
 # %%
-# The cheapest network lies between the pinched target and that of a single system. One split has
-# a cross flow from one branch to the other. The first search on a machine compiles for about half
-# a minute.
+# The cheapest network lies between the pinched target and that of a single system. The cooler of H1
+# stands on one branch of its split, which saves a little over cooling the mixed stream. The first
+# search on a machine compiles for about half a minute.
 best = pt.min_cost_design(problem, iterations=300_000, seed=0)
 print(best.tables()[0])
 plot.plot_grid(best)

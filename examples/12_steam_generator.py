@@ -8,7 +8,6 @@ over the whole unit can see it. The properties are round figures of our own.
 """
 
 import matplotlib.pyplot as plt
-from scipy.optimize import brentq
 
 import pitoolbox as pt
 from pitoolbox import plot
@@ -31,11 +30,6 @@ def boiler(high, low=0.0):
     return pt.HeatProblem(streams, dt_min=20, heat_unit="kW", temperature_unit="°C")
 
 
-def most(problem_at):
-    """The greatest flow that needs no more than a trace of extra firing."""
-    return brentq(lambda flow: pt.target(problem_at(flow)).hot_utility - 1e-3, 0.1, 50, xtol=1e-9)
-
-
 def stack(problem):
     return 80 + pt.target(problem).cold_utility / 110
 
@@ -43,17 +37,19 @@ def stack(problem):
 # %%
 # One pressure
 # ------------
-# By hand: the exhaust above 270 °C must boil and superheat all the steam.
-high = most(boiler)
+# The exhaust above 270 °C must boil and superheat all the steam. At that flow no fuel is needed,
+# and at any more it is.
+high = 110 * (540 - 270) / (1715 + 2.6 * (480 - 250))
 single = boiler(high)
-print(f"Steam {high:.3f} kg/s, by hand {110 * (540 - 270) / (1715 + 2.6 * 230):.3f} kg/s")
-print(f"Stack {stack(single):.0f} °C")
+for flow in (high, 1.05 * high):
+    print(f"{flow:.2f} kg/s of steam needs {pt.target(boiler(flow)).hot_utility:,.0f} kW of firing")
+print(f"The gas leaves at {stack(single):.0f} °C")
 plot.plot_composites(single)
 plt.show()
 
 # %%
 # The same as one exchanger. Its closest approach is inside it, and both ends look comfortable.
-duty = pt.target(single).heat_recovery * (1 - 1e-7)
+duty = pt.target(single).heat_recovery
 units = [
     ("Boiler", "Exhaust", "HP", duty),
     ("Stack", "Exhaust", "cold utility", 110 * (540 - 80) - duty),
@@ -68,10 +64,12 @@ plt.show()
 # Two pressures
 # -------------
 # The heat that is left lies below the pinch. A second drum at a lower pressure takes some of it,
-# and costs no high-pressure steam.
-low = most(lambda flow: boiler(0.999999 * high, flow))
+# and costs no high-pressure steam. It gets what the exhaust gives from 270 to 160 °C, less what
+# the high-pressure economiser takes there. The boiler then has two pinches.
+low = (110 - 4.4 * high) * (270 - 160) / (2145 + 2.6 * (180 - 140))
 dual = boiler(high, low)
-print(f"Low-pressure steam {low:.3f} kg/s, stack {stack(dual):.0f} °C")
+print(f"Low-pressure steam {low:.3f} kg/s; the gas leaves at {stack(dual):.0f} °C")
+print(pt.target(dual))
 plot.plot_composites(dual)
 plt.show()
 

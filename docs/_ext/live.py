@@ -34,6 +34,8 @@ class Page:
     """What the blocks of one page share: Python's names, and a working folder."""
 
     names: dict[str, Any] = field(default_factory=dict)
+    #: Those and the hidden blocks' names, which the code that a reader copies must not need.
+    private: dict[str, Any] = field(default_factory=dict)
     folder: tempfile.TemporaryDirectory = field(default_factory=tempfile.TemporaryDirectory)
 
 
@@ -83,12 +85,14 @@ class Python(Block):
 
     def execute(self, code: str, page: Page) -> list[nodes.Node]:
         value = failure = None
+        names, before = page.private if "hide" in self.options else page.names, dict(page.names)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", pt.PinchWarning)
             try:
-                value = _execute(code, self.get_location(), page.names)
+                value = _execute(code, self.get_location(), names)
             except (pt.InputError, pt.InfeasibleError) as error:
                 failure = error
+        page.private |= {k: v for k, v in page.names.items() if before.get(k, page) is not v}
         self.expect("warns", [warning.message for warning in caught])
         self.expect("fails", failure)
         said = [warning.message for warning in caught] + [failure] * bool(failure)
@@ -130,7 +134,7 @@ class Octave(Block):
         command = ["octave", "-qfW", "--no-history", "--path", pt.matlab_path(), "--eval", script]
         done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
         self.expect("fails", done.returncode and done.stderr)
-        print("\n".join(line for line in done.stdout.splitlines() if line))
+        print(done.stdout)
         return []
 
 
@@ -170,7 +174,7 @@ class Value(SphinxRole):
     """``{v}`expression```: its value within a sentence, a number to five figures."""
 
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
-        value = eval(self.text, _PAGES[self.env.docname].names)
+        value = eval(self.text, _PAGES[self.env.docname].private)
         return [nodes.Text(value if isinstance(value, str) else amount(value))], []
 
 

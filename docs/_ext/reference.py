@@ -7,6 +7,7 @@ from itertools import takewhile
 from typing import Any
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective
@@ -91,12 +92,25 @@ class Generated(SphinxDirective):
         return []
 
 
-def _plain_fields(app: Sphinx, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
-    if lines and lines[0].startswith("Alias for field number"):
-        lines.clear()
+def _hide_colons(app: Sphinx, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
+    """Napoleon would take the words before an attribute's first colon for its type."""
+    if what in ("attribute", "property"):
+        lines[:] = [line.replace(": ", "\0") for line in lines if "Alias for field" not in line]
+
+
+def _show_colons(app: Sphinx, what: str, name: str, item: Any, _: Any, lines: list[str]) -> None:
+    lines[:] = [line.replace("\0", ": ") for line in lines]
+
+
+def _shorten_arrays(app: Sphinx, tree: nodes.document) -> None:
+    for node in list(tree.findall(addnodes.desc_annotation)):
+        if node.astext().startswith(": ndarray["):
+            node[:] = [nodes.Text(": ndarray")]
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("generated", Generated)
-    app.connect("autodoc-process-docstring", _plain_fields)
+    app.connect("autodoc-process-docstring", _hide_colons, priority=100)
+    app.connect("autodoc-process-docstring", _show_colons, priority=900)
+    app.connect("doctree-read", _shorten_arrays)
     return {"parallel_read_safe": True}

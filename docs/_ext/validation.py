@@ -7,6 +7,7 @@ that shows its digits, or to ``(figure, why)`` where the text is wrong.
 
 import contextlib
 import io
+import math
 import runpy
 import sys
 import warnings
@@ -37,10 +38,10 @@ fails on any disagreement.
   utilities, areas and costs within 10⁻⁷. Octave rates networks but does not design them. A cost in
   its column is the cost law applied to its areas.
 - **Python against the text.** They agree to the last digit printed, and annual costs to within
-  {COST_SLACK:g}. A figure in bold does not: see [where the texts are wrong](errata.md).
+  {COST_SLACK:g} dollars. A figure in bold does not: see [where the texts are wrong](errata.md).
 
 The names are those that {{func}}`~pitoolbox.crosscheck` reports. `y_at_pinch` is the pinch on the
-hot or rich scale.
+hot or rich scale. Of a network with no printed cost, the tightest exchanger is listed.
 """
 
 
@@ -93,7 +94,9 @@ def validate(script: Path) -> Verdict:
                 faults.append(f"{label}: {name} is {found[name].python}, and printed as {entry}")
         if not printed:
             listed = [name for name in HEADLINES if name in found][-2:]
-            listed += [name for name in found if name.startswith("approach of E")][:1]
+            if isinstance(subject, pt.Rating):
+                unit = min(subject.exchangers, key=lambda unit: unit.approach or math.inf)
+                listed = [f"{key} of {unit.name}" for key in ("hot_out", "cold_out", "approach")]
             rows += [Row(label, found[name], None, "") for name in listed]
     title = (names["__doc__"] or script.stem).strip().splitlines()[0]
     return Verdict(title, rows, compared, faults)

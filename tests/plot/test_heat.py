@@ -59,3 +59,11 @@ def test_utilities_and_costs(legible):
     for way in ("dt-min", "steps"):
         found = pt.cost_target(problem, optimise=way)
         legible(lambda found=found: plot.plot_cost(found))
+
+
+def test_the_diagrams_on_the_hot_scale_have_the_papers_temperatures():
+    problem, paper = pt.read_example("four-streams"), [500, 460, 430, 400, 350, 330, 300]
+    ticks = plot.plot_intervals(problem, scale="hot").get_yticklabels()
+    assert [int(tick.get_text().split()[-1]) for tick in ticks] == paper
+    texts = [text.get_text() for text in plot.plot_cascade(problem, scale="hot").texts]
+    assert [text for text in texts if text.endswith(" K")] == [f"{t} K" for t in paper]
