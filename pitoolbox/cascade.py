@@ -74,28 +74,66 @@ def running_sum(steps: Floats) -> Floats:
     0.001
     """
     grid = 4.0 * float(np.abs(steps).sum())
-    coarse = (steps + grid) - grid
-    total: Floats = coarse.cumsum() + (steps - coarse).cumsum()
+    # As one complex number, both parts are summed in a single pass.
+    parts = np.empty(len(steps), dtype=np.complex128)
+    np.subtract(steps + grid, grid, out=parts.real)
+    np.subtract(steps, parts.real, out=parts.imag)
+    parts.cumsum(out=parts)
+    total: Floats = parts.real + parts.imag
     return total
 
 
 def _sorted_ends(ends: Floats, shift: Floats) -> tuple[Indices, Floats, Floats, Floats]:
-    """The shifted ends in descending order: the order, values, exact gaps and rounding of each."""
-    value = ends + shift
-    # What the sum lost (Knuth's two-sum) matters to a stream that spans a millionth of a degree.
-    taken = value - ends
-    lost = (ends - (value - taken)) + (shift - taken)
-    order = np.lexsort((-lost, -value)) if lost.any() else np.argsort(-value)
-    value, lost = value[order], lost[order]
-    gap = (value[:-1] - value[1:]) + (lost[:-1] - lost[1:])
-    return order, value, gap, 2 * EPS * (np.abs(ends) + np.abs(shift))[order]
+    """The shifted ends, descending: their order and values, each exact gap, and its rounding."""
+    if shift.any():
+        value = ends + shift
+        # What the sum lost (Knuth's two-sum) matters to a stream a millionth of a degree wide.
+        taken = value - ends
+        lost = ((ends - (value - taken)) + (shift - taken)).ravel()
+        value = value.ravel()
+        order = np.lexsort((-lost, -value)) if lost.any() else np.argsort(-value)
+        value, size = value[order], (np.abs(ends) + np.abs(shift)).take(order)
+        gap = (value[:-1] - value[1:]) - np.diff(lost[order])
+    else:
+        order = np.argsort(-ends, axis=None)
+        value = ends.take(order) + 0.0  # No level is -0.
+        gap, size = value[:-1] - value[1:], np.abs(value)
+    return order, value, gap, 2 * EPS * (size[:-1] + size[1:])
+
+
+def _on_a_level(order: Indices, opens_level: Flags) -> tuple[Flags, Indices]:
+    """The rows whose two ends are one level, and the number of that level for each of them."""
+    level = np.empty(len(order), dtype=np.intp)
+    level[order] = opens_level.cumsum()
+    top, bottom = level.reshape(2, -1)
+    rows = top == bottom
+    return rows, top[rows] - 1
 
 
 def _rate_below(rate: Floats, order: Indices) -> Floats:
     """The summed rate of the rows that are present below each end but the last."""
-    steps = np.concatenate((rate, -rate))[order]
-    present = np.sign(steps).cumsum()[:-1] > 0
-    return np.where(present, running_sum(steps)[:-1], 0.0)
+    steps = np.concatenate((rate, -rate)).take(order)
+    total = running_sum(steps)
+    present = np.subtract(steps > 0, steps < 0, dtype=np.int8).cumsum(dtype=np.int32)
+    total[present == 0] = 0.0
+    return total[:-1]
+
+
+def _from_zero(steps: Floats) -> Floats:
+    """Zero, and then the sum after each step."""
+    total = np.zeros(len(steps) + 1)
+    steps.cumsum(out=total[1:])
+    return total
+
+
+def _per_level(combine: np.ufunc, of_end: Floats, opens_level: Flags) -> Floats:
+    """Combine the values of the ends that make each level; quicker than ``reduceat``."""
+    tied = np.flatnonzero(~opens_level)
+    if not len(tied):
+        return of_end
+    of_level: Floats = of_end[opens_level]
+    combine.at(of_level, tied - np.arange(1, len(tied) + 1), of_end[tied])
+    return of_level
 
 
 def cascade(
@@ -108,49 +146,58 @@ def cascade(
     used = load > 0
     if not used.any():
         return Cascade(np.zeros(1), np.zeros(0), np.zeros(0), np.zeros(1))
-    upper, lower = np.maximum(start, end)[used], np.minimum(start, end)[used]
-    shifts = np.broadcast_to(shift, used.shape)[used]
-    load, is_donor = load[used], is_donor[used]
+    if not used.all():
+        shift = np.broadcast_to(shift, used.shape)[used]
+        start, end, load, is_donor = start[used], end[used], load[used], is_donor[used]
     total = float(load.sum())
     if not total < 1e290:
         raise InputError("the loads are too large to add up: give them in a larger unit")
 
-    order, value, gap, blur = _sorted_ends(np.concatenate((upper, lower)), np.tile(shifts, 2))
-    blur = blur[:-1] + blur[1:]
+    order, value, gap, blur = _sorted_ends(
+        np.stack((np.maximum(start, end), np.minimum(start, end))), np.asarray(shift)
+    )
     opens_level = np.concatenate(([True], gap > blur))
-    first = np.flatnonzero(opens_level)
-    level_of = np.empty(len(order), dtype=np.intp)
-    level_of[order] = opens_level.cumsum() - 1
-    top, bottom = level_of[: len(load)], level_of[len(load) :]
+    point, point_level = _on_a_level(order, opens_level)
+    rate = np.divide(load, np.abs(start - end), out=np.zeros(len(load)), where=~point)
+    sides = (is_donor, ~is_donor)
+    given, taken = (_rate_below(rate * side, order) for side in sides)
+    # Fresh memory costs a large problem as much as its arithmetic, so arrays are freed or reused.
+    del order, rate
+    blur *= given + taken
+    doubt = _from_zero(blur)[opens_level]
+    del blur
+    spread = _from_zero((given - taken) * gap)
+    given *= gap
+    taken *= gap
+    del gap
 
-    on_a_level = top == bottom
-    rate = np.divide(load, upper - lower, out=np.zeros(len(load)), where=~on_a_level)
-    rates = [_rate_below(rate * side, order) for side in (is_donor, ~is_donor)]
-    points = [
-        np.bincount(top, load * (on_a_level & side), len(first)) for side in (is_donor, ~is_donor)
-    ]
-    spread = np.concatenate(([0.0], ((rates[0] - rates[1]) * gap).cumsum()))
-    doubt = np.concatenate(([0.0], ((rates[0] + rates[1]) * blur).cumsum()))[first]
+    # Each level has a bound above its point loads and, if it has any, a second one below them.
+    twice, which = np.unique(point_level, return_inverse=True)
+    points = [np.bincount(which, load[point] * side[point]).astype(np.float64) for side in sides]
+    passed = _from_zero(points[0] - points[1])
+    bottom = spread[-1] + passed[-1]
 
-    # Each level has a bound above its point loads and, if it has any, one below them.
-    kept = np.column_stack((np.ones(len(first), bool), points[0] + points[1] > 0)).ravel()
-    below = (points[0] - points[1]).cumsum()
-    above = np.concatenate(([0.0], below[:-1]))
-    at_level = np.minimum.reduceat(spread, first)
-    surplus = np.column_stack((at_level + above, at_level + below)).ravel()[kept]
-    lowest = min(float(surplus.min()), 0.0)
-    doubt = np.repeat(doubt, 2)[kept]
-    doubt = np.abs(doubt - doubt[surplus.argmin()]) + 16 * EPS * total
-    surplus[0], surplus[-1] = 0.0, spread[-1] + below[-1]
-    flow = surplus - lowest
-    flow[flow <= np.minimum(doubt, LARGEST_ZERO * total)] = 0.0
+    def on_bounds(of_level: Floats) -> Floats:
+        return np.insert(of_level, twice, of_level[twice]) if len(twice) else of_level
 
-    def interval_loads(side: int) -> Floats:
-        between = np.add.reduceat(np.append(rates[side] * gap, 0.0), first)
-        loads = np.column_stack((points[side], between)).ravel()
-        return np.asarray(loads[np.roll(kept, -1)][:-1], dtype=np.float64)
+    flow, doubt = on_bounds(_per_level(np.minimum, spread, opens_level)), on_bounds(doubt)
+    second = twice + np.arange(1, len(twice) + 1)
+    flow += np.repeat(passed, np.diff(second, prepend=0, append=len(flow)))
+    least = flow.argmin()
+    lowest = min(float(flow[least]), 0.0)
+    doubt -= doubt[least]
+    np.abs(doubt, out=doubt)
+    doubt += 16 * EPS * total
+    flow[0], flow[-1] = 0.0, bottom
+    flow -= lowest
+    flow[flow <= np.minimum(doubt, LARGEST_ZERO * total, out=doubt)] = 0.0
+    del doubt
 
-    return Cascade(np.repeat(value[first], 2)[kept], interval_loads(0), interval_loads(1), flow)
+    donor_load, recipient_load = (
+        np.insert(_per_level(np.add, np.append(below, 0.0), opens_level), twice, on_level)[:-1]
+        for below, on_level in zip((given, taken), points, strict=True)
+    )
+    return Cascade(on_bounds(value[opens_level]), donor_load, recipient_load, flow)
 
 
 def composite(start: Floats, end: Floats, load: Floats) -> tuple[Floats, Floats]:
