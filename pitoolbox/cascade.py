@@ -119,7 +119,7 @@ def _rate_below(rate: Floats, order: Indices) -> Floats:
     return total[:-1]
 
 
-def _from_zero(steps: Floats) -> Floats:
+def sum_from_zero(steps: Floats) -> Floats:
     """Zero, and then the sum after each step."""
     total = np.zeros(len(steps) + 1)
     steps.cumsum(out=total[1:])
@@ -164,9 +164,9 @@ def cascade(
     # Fresh memory costs a large problem as much as its arithmetic, so arrays are freed or reused.
     del order, rate
     blur *= given + taken
-    doubt = _from_zero(blur)[opens_level]
+    doubt = sum_from_zero(blur)[opens_level]
     del blur
-    spread = _from_zero((given - taken) * gap)
+    spread = sum_from_zero((given - taken) * gap)
     given *= gap
     taken *= gap
     del gap
@@ -174,7 +174,7 @@ def cascade(
     # Each level has a bound above its point loads and, if it has any, a second one below them.
     twice, which = np.unique(point_level, return_inverse=True)
     points = [np.bincount(which, load[point] * side[point]).astype(np.float64) for side in sides]
-    passed = _from_zero(points[0] - points[1])
+    passed = sum_from_zero(points[0] - points[1])
     bottom = spread[-1] + passed[-1]
 
     def on_bounds(of_level: Floats) -> Floats:
@@ -205,7 +205,7 @@ def composite(start: Floats, end: Floats, load: Floats) -> tuple[Floats, Floats]
     if not (load > 0).any():
         return np.zeros(0), np.zeros(0)
     side = cascade(start, end, load, np.ones(len(load), dtype=bool))
-    return np.concatenate(([0.0], side.donor_load[::-1].cumsum())), side.levels[::-1]
+    return sum_from_zero(side.donor_load[::-1]), side.levels[::-1]
 
 
 def share_above(start: Floats, end: Floats, bounds: Floats) -> Floats:

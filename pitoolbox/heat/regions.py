@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pitoolbox.cascade import sum_from_zero
 from pitoolbox.columns import Floats, Indices
 from pitoolbox.heat.problem import HeatProblem, checked
 from pitoolbox.heat.segments import stream_numbers
@@ -26,7 +27,7 @@ class Regions:
             side = Side(
                 low[rows], high[rows], s.duty[rows], np.ones(count), np.zeros(count, int), 1
             )
-            edges, sloped = np.append(0, side.heat[0].cumsum()), (low < high)[rows]
+            edges, sloped = sum_from_zero(side.heat[0]), (low < high)[rows]
             self.reach[0, rows] = edges[side.low.searchsorted(low[rows]) + sloped]
             self.reach[1, rows] = edges[side.low.searchsorted(high[rows]) + ~sloped]
             sides.append(side)

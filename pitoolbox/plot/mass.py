@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from pitoolbox.cascade import composite
+from pitoolbox.cascade import composite, sum_from_zero
 from pitoolbox.errors import InputError
 from pitoolbox.mass.exchange import MassTargets, loads
 from pitoolbox.mass.recycle import RecycleTargets
@@ -58,7 +58,7 @@ def plot_recycle(result: RecycleTargets, *, ax: Axes | None = None) -> Axes:
     curves = []
     for name, (flow, impurity, line) in sides.items():
         order = np.argsort(impurity, kind="stable")
-        x, y = (np.append(0, values[order].cumsum()) for values in (flow, flow * impurity))
+        x, y = (sum_from_zero(values[order]) for values in (flow, flow * impurity))
         plane.line(x, y, label=name, marker="." if len(x) < 60 else "", **line)
         curves.append((x, y, impurity[order]))
     (needed, accepted, limits), (offered, _, levels) = curves
